@@ -1,0 +1,58 @@
+// Package seen opens the seen set that a run asks for: in memory, with a state, exact, or on Redis.
+package seen
+
+import (
+	"context"
+	"time"
+
+	"github.com/urlsieve/urlsieve/dedup"
+)
+
+// A Set is a run's memory of keys. Settle may be called at any time from any goroutine; the other
+// methods are called one at a time.
+type Set interface {
+	// Seed is the seed that fingerprints given to this set must be made with.
+	Seed() dedup.Seed
+	// Sift judges prints in order, and writes a verdict for each.
+	Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error
+	// Resolve is called once the input has ended, if any verdict was Held. Each call of next fills
+	// its argument with the final verdicts of the following held prints, in the order of Sift.
+	Resolve(ctx context.Context) (next func([]dedup.Verdict) error, err error)
+	// Settle makes prints lasting before it returns. It is for runs with Config.SettleEach.
+	Settle(prints []dedup.Fingerprint) error
+	// Commit makes every print judged New so far lasting or, with Config.SettleEach, only the
+	// settled ones. It may be called many times.
+	Commit() error
+	// Summary describes the run so far.
+	Summary() Summary
+	// Close releases the set. What was neither settled nor committed is new to the next run.
+	Close() error
+}
+
+// A Summary says how far a run's verdicts can be trusted.
+type Summary struct {
+	Capacity int      // keys that fit in memory
+	Evicted  int64    // keys forgotten for lack of room
+	Exact    bool     // no repeat can have been judged New
+	Warnings []string // for the user, beyond what Evicted tells
+}
+
+// Config chooses a Set. A zero field was left out by the user: a state's own value, or else the
+// default, applies.
+type Config struct {
+	Capacity    int
+	Memory      int64  // bytes that the set may use, in place of Capacity
+	Policy      string // lru, lfu or fifo
+	TTL         time.Duration
+	Exact       bool
+	TempDir     string
+	StateDir    string
+	DryRun      bool
+	RedisURL    string
+	RedisPrefix string
+	SettleEach  bool // a New key is lasting only once given to Settle
+
+	// AgreeKeys is called once while opening, with the key settings stored by earlier runs (nil if
+	// none). It returns the settings of this run, to be stored, or an error if they contradict.
+	AgreeKeys func(stored []byte) ([]byte, error)
+}
