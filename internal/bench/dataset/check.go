@@ -1,0 +1,69 @@
+package dataset
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// Missed compares the output of a run with its input, a Narrow or Wide file, and returns how many
+// repeats the run let through. It is an error if the first row of an id is absent, or if the output
+// holds anything but rows of the input in their order.
+func Missed(inputPath, outputPath string) (int, error) {
+	input, err := os.Open(inputPath)
+	if err != nil {
+		return 0, err
+	}
+	defer input.Close()
+	output, err := os.Open(outputPath)
+	if err != nil {
+		return 0, err
+	}
+	defer output.Close()
+
+	in, out := scanRows(input), scanRows(output)
+	ids := map[string]bool{}
+	missed := 0
+	more := out.Scan()
+	for in.Scan() {
+		id, _, _ := bytes.Cut(in.Bytes(), []byte(","))
+		passed := more && bytes.Equal(in.Bytes(), out.Bytes())
+		switch repeat := ids[string(id)]; {
+		case !repeat && !passed:
+			return 0, fmt.Errorf("the output lacks %q", in.Bytes())
+		case !repeat:
+			ids[string(id)] = true
+		case passed:
+			missed++
+		}
+		if passed {
+			more = out.Scan()
+		}
+	}
+	if more {
+		return 0, fmt.Errorf("the output has the stray row %q", out.Bytes())
+	}
+	return missed, errors.Join(in.Err(), out.Err())
+}
+
+// scanRows splits well-formed CSV at the line feeds that follow an even number of quotes.
+func scanRows(r io.Reader) *bufio.Scanner {
+	scanner := bufio.NewScanner(r)
+	scanner.Buffer(make([]byte, 1<<20), 1<<20)
+	scanner.Split(func(data []byte, _ bool) (int, []byte, error) {
+		for end := 0; ; {
+			next := bytes.IndexByte(data[end:], '\n')
+			if next < 0 {
+				return 0, nil, nil
+			}
+			end += next + 1
+			if bytes.Count(data[:end], []byte(`"`))%2 == 0 {
+				return end, data[:end], nil
+			}
+		}
+	})
+	return scanner
+}
