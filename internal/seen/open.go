@@ -1,0 +1,13 @@
+package seen
+
+import (
+	"context"
+)
+
+// DefaultCapacity is the number of keys remembered when neither the user nor a state says.
+const DefaultCapacity = 5_000_000
+
+// Open returns the set that cfg asks for.
+func Open(ctx context.Context, cfg Config) (Set, error) {
+	return openLocal(ctx, cfg)
+}
