@@ -1,0 +1,204 @@
+package normalize
+
+import (
+	"bytes"
+	"slices"
+)
+
+// loosen applies the rules of level loose to a key of level standard, so whatever merges there
+// merges here. The steps are so ordered that none makes work for an earlier one: one pass reaches
+// the point where nothing changes, in linear time.
+func (n *Normalizer) loosen(d *draft) {
+	if n.rules.has(ruleRoute) && isRoute(d.buf[d.fragment:]) {
+		d.buf = d.buf[:d.fragment]
+	}
+	n.loosenPath(d)
+	if n.rules.has(ruleEntities) && d.decodeEntities(n.rules.has(ruleSortQuery)) {
+		n.rewriteQuery(d)
+	}
+	if n.rules.has(ruleWWW) {
+		d.dropMirrorLabels()
+	}
+	if n.rules.has(ruleScheme) && !d.isHTTPS() {
+		d.buf = slices.Insert(d.buf, d.start+len("http"), 's')
+		d.shift(d.host, 1)
+		if string(d.buf[d.port:d.path]) == ":443" {
+			d.cut(d.port, d.path)
+		}
+	}
+	if n.rules.has(ruleUserinfo) && d.buf[d.host-1] == '@' {
+		d.cut(d.start+bytes.IndexByte(d.buf[d.start:], ':')+len("://"), d.host)
+	}
+}
+
+func (d *draft) dropMirrorLabels() {
+	host := d.hostName()
+	for len(host) <= maxDomain {
+		rest, found := withoutMirrorLabel(host)
+		if !found || !isRegistrable(rest) {
+			break
+		}
+		host = rest
+	}
+	d.cut(d.host, d.port-len(host))
+}
+
+func (n *Normalizer) loosenPath(d *draft) {
+	path := d.pathText()
+	if n.rules.has(ruleSession) && bytes.IndexByte(path, ';') >= 0 {
+		path = n.dropPathSessions(path)
+	}
+	if n.rules.has(ruleSlashes) && hasDoubleSlash(path) {
+		path = mergeSlashes(path)
+	}
+	for size := 0; size != len(path); {
+		size = len(path)
+		path = n.shortenEnd(path)
+	}
+	d.cut(d.path+len(path), d.query)
+}
+
+// dropPathSessions removes, in place, parameters such as ;jsessionid=1F2E from the segments.
+func (n *Normalizer) dropPathSessions(path []byte) []byte {
+	kept, segment := path[:0], 0
+	for from := 0; from < len(path); {
+		to := from + 1
+		for to < len(path) && path[to] != ';' && path[to] != '/' {
+			to++
+		}
+		if path[from] == '/' {
+			segment = len(kept) + 1
+		}
+		// Taking the session off "..;jsessionid=1" would turn a name into a dot segment.
+		if path[from] == '/' || isDotSegment(kept[segment:]) || !n.isSession(path[from+1:to]) {
+			kept = append(kept, path[from:to]...)
+		}
+		from = to
+	}
+	return kept
+}
+
+func (n *Normalizer) isSession(param []byte) bool {
+	name, value, found := bytes.Cut(param, []byte("="))
+	return found && n.params.lists(ruleSession, pieceAt(name, 0).lead, name, value, nil) && !matchesAny(n.keep, name)
+}
+
+func hasDoubleSlash(path []byte) bool {
+	var marks uint64
+	for i := 0; i < len(path); i += 7 {
+		slashes := equalBytes(wordAt(path, i), '/')
+		marks |= slashes & (slashes >> 8)
+	}
+	return marks&highBits != 0
+}
+
+// mergeSlashes shortens, in place, each run of slashes to one, or to two after a colon.
+func mergeSlashes(path []byte) []byte {
+	kept := path[:0]
+	for _, c := range path {
+		if c != '/' || !hasSuffix(kept, "/") || hasSuffix(kept, ":/") {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+// shortenEnd takes one needless ending off path, in place. It reads only the last few bytes.
+func (n *Normalizer) shortenEnd(path []byte) []byte {
+	switch end := len(path); lower(path[end-1]) {
+	case '/':
+		if n.rules.has(ruleSlashes) && end > 1 && !hasSuffix(path, "://") {
+			return path[:end-1]
+		}
+		if n.rules.has(ruleAMP) && hasSuffix(path, "/amp/") {
+			return path[:end-len("amp/")]
+		}
+	case 'l', 'm', 'p', 'x':
+		if n.rules.has(ruleIndex) {
+			if size := indexPageSize(path); size > 0 {
+				return path[:end-size]
+			}
+		}
+		if n.rules.has(ruleAMP) {
+			return withoutAMP(path)
+		}
+	}
+	return path
+}
+
+// indexPageSize returns the length of the last segment of path if it is an index page, or else 0.
+func indexPageSize(path []byte) int {
+	tail := path[max(0, len(path)-len("/default.aspx")):]
+	slash := bytes.LastIndexByte(tail, '/')
+	if slash < 0 {
+		return 0
+	}
+	var ending []byte
+	switch page := tail[slash+1:]; {
+	case hasPrefixFold(page, "index."):
+		ending = page[len("index."):]
+	case hasPrefixFold(page, "default."):
+		ending = page[len("default."):]
+	default:
+		return 0
+	}
+	if !admits(pageEndings, ending) {
+		return 0
+	}
+	return len(tail) - slash - 1
+}
+
+var pageEndings = []string{"htm", "html", "php", "asp", "aspx", "jsp"}
+
+func withoutAMP(path []byte) []byte {
+	if hasSuffix(path, "/amp") {
+		return path[:max(1, len(path)-len("/amp"))]
+	}
+	ending := ""
+	if hasSuffix(path, ".amp.html") {
+		ending = ".html"
+	}
+	stem, found := bytes.CutSuffix(path[:len(path)-len(ending)], []byte(".amp"))
+	if !found || hasSuffix(stem, "/") || hasSuffix(stem, ".") {
+		return path
+	}
+	return append(stem, ending...)
+}
+
+// decodeEntities takes "amp;" off the front of each piece of the query, and reports whether any
+// had it. Sorting has moved such pieces, which in the link as written came after the plain one:
+// if sorted, they go last again, so that the repeats of a name are in their first order.
+func (d *draft) decodeEntities(sorted bool) bool {
+	query := d.queryText()
+	if len(query) == 0 || !bytes.Contains(query, []byte("amp")) {
+		return false
+	}
+	end, changed := len(d.buf), false
+	for _, last := range [...]bool{false, true} {
+		for rest, more := query, true; more; {
+			var param []byte
+			param, rest, more = bytes.Cut(rest, []byte("&"))
+			decoded := trimEntities(param)
+			hadEntity := len(decoded) < len(param)
+			if last == (hadEntity && sorted) {
+				d.buf, changed = append(append(d.buf, '&'), decoded...), changed || hadEntity
+			}
+		}
+	}
+	d.buf[end] = '?'
+	d.adoptQuery(end)
+	return changed
+}
+
+func trimEntities(param []byte) []byte {
+	for {
+		switch {
+		case hasPrefix(param, "amp;"):
+			param = param[len("amp;"):]
+		case hasPrefix(param, "amp%3B"):
+			param = param[len("amp%3B"):]
+		default:
+			return param
+		}
+	}
+}

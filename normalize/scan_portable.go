@@ -1,0 +1,5 @@
+//go:build !amd64 || purego
+
+package normalize
+
+func scan(s []byte, from int) (name, plain int) { return scanWords(s, from) }
