@@ -1,0 +1,273 @@
+package redis
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	goredis "github.com/redis/go-redis/v9"
+
+	"github.com/urlsieve/urlsieve/dedup"
+)
+
+// An Answer says what Claim found.
+type Answer uint8
+
+const (
+	// Claimed means that the fingerprint was new, and is now in this run's hands.
+	Claimed Answer = iota
+	// Seen means that the fingerprint is lasting, or that this run claimed it before.
+	Seen
+	// Leased means that the fingerprint is in the hands of another run, which may yet give it up.
+	Leased
+)
+
+const (
+	pipelineSize = 1024    // commands; bounds the memory for them at both ends
+	knownRuns    = 1 << 14 // runs whose progress is remembered
+)
+
+// swapScript sets a key to ARGV[2], for ARGV[3] milliseconds unless that is 0, if it is missing or
+// holds ARGV[1]. It returns the value that the key then has. It is short enough to be sent whole,
+// which spares a pipeline the NOSCRIPT replies of a server that has restarted.
+const swapScript = `local v=redis.call('get',KEYS[1])
+if v and v~=ARGV[1] then return v end
+if ARGV[3]=='0' then redis.call('set',KEYS[1],ARGV[2]) else redis.call('set',KEYS[1],ARGV[2],'px',ARGV[3]) end
+return ARGV[2]`
+
+// Claim takes those of prints that are new, and writes an answer for each. Of all the runs that ask
+// for a fingerprint, one gets Claimed. It holds the claim until it calls Commit, Settle or Close, or
+// has been dead for 45 seconds.
+//
+// After an error the answers mean nothing, and every later Claim fails too. The claims of earlier
+// calls can still be committed or settled.
+func (s *Set) Claim(ctx context.Context, prints []dedup.Fingerprint, answers []Answer) error {
+	if s.run.failed != nil || len(prints) == 0 {
+		return s.run.failed
+	}
+	// The batch number tells a claim whose reply was lost from one that an earlier call made.
+	mine := claim{s.run.id, s.run.batch + 1}
+	if s.run.failed = s.claimBatch(ctx, mine, prints, answers); s.run.failed != nil {
+		return s.run.failed
+	}
+	s.run.batch = mine.batch
+	if slices.Contains(answers[:len(prints)], Claimed) {
+		s.run.claimed = mine.batch
+	}
+	return nil
+}
+
+func (s *Set) claimBatch(ctx context.Context, mine claim, prints []dedup.Fingerprint, answers []Answer) error {
+	if err := s.begin(ctx); err != nil {
+		return err
+	}
+	for from := 0; from < len(prints); from += pipelineSize {
+		to := min(from+pipelineSize, len(prints))
+		keys := s.prefix.entries(prints[from:to])
+		err := s.retry(ctx, func(ctx context.Context) error {
+			return s.claimKeys(ctx, mine, keys, answers[from:to])
+		})
+		if err != nil {
+			return err
+		}
+	}
+
+	// A fingerprint that is twice in the batch finds this batch's claim the second time.
+	if s.run.inBatch == nil {
+		s.run.inBatch = make(map[dedup.Fingerprint]bool)
+	}
+	clear(s.run.inBatch)
+	for i, fp := range prints {
+		if answers[i] == Claimed {
+			if s.run.inBatch[fp] {
+				answers[i] = Seen
+			}
+			s.run.inBatch[fp] = true
+		}
+	}
+	return s.retry(ctx, s.verify)
+}
+
+// claimKeys makes one attempt at keys. It reads the keys that were taken in a second round trip,
+// because SET with both NX and GET would need Redis 7.
+func (s *Set) claimKeys(ctx context.Context, mine claim, keys []string, answers []Answer) error {
+	value := mine.encode()
+	places, err := s.setAbsent(ctx, keys, value)
+	if err != nil {
+		return err
+	}
+	for i := range answers {
+		answers[i] = Claimed
+	}
+	taken := make([]string, len(places))
+	for i, place := range places {
+		taken[i] = keys[place]
+	}
+	values, err := s.read(ctx, taken)
+	if err != nil {
+		return err
+	}
+
+	// Each round takes over the abandoned claims, and judges afresh those that a rival got first.
+	for len(places) > 0 {
+		standings, err := s.judge(ctx, taken, values)
+		if err != nil {
+			return err
+		}
+		pipe := s.client.Pipeline()
+		var swaps []*goredis.Cmd
+		for i, place := range places {
+			switch {
+			case values[i] == value:
+			case standings[i] == lasting, standings[i] == inOwnHands:
+				answers[place] = Seen
+			case standings[i] == inOtherHands:
+				answers[place] = Leased
+			case !s.dryRun:
+				places[len(swaps)], taken[len(swaps)] = place, keys[place]
+				swaps = append(swaps, pipe.Eval(ctx, swapScript, keys[place:place+1], values[i], value, s.ttl.Milliseconds()))
+			}
+		}
+		if err := exec(ctx, pipe); err != nil {
+			return err
+		}
+		places, taken, values = places[:len(swaps)], taken[:len(swaps)], values[:len(swaps)]
+		for i, swap := range swaps {
+			values[i], _ = swap.Val().(string)
+		}
+	}
+	return nil
+}
+
+// setAbsent gives value to the keys that have none, and returns the places of the other keys. A dry
+// run sets nothing, and returns every place.
+func (s *Set) setAbsent(ctx context.Context, keys []string, value string) (places []int, err error) {
+	if s.dryRun {
+		for i := range keys {
+			places = append(places, i)
+		}
+		return places, nil
+	}
+	sets, err := s.setAll(ctx, keys, value, "nx")
+	for i, set := range sets {
+		if !set.(*goredis.BoolCmd).Val() {
+			places = append(places, i)
+		}
+	}
+	return places, err
+}
+
+// setAll sends a SET, with the set's expiry and the given options, for each key.
+func (s *Set) setAll(ctx context.Context, keys []string, value string, options ...any) ([]goredis.Cmder, error) {
+	form := append([]any{"set", nil, value}, options...)
+	if s.ttl > 0 {
+		form = append(form, "px", strconv.FormatInt(s.ttl.Milliseconds(), 10))
+	}
+	args := slices.Repeat(form, len(keys))
+	sets := make([]goredis.Cmder, len(keys))
+	for i := range keys {
+		own := args[i*len(form) : (i+1)*len(form)]
+		own[1] = &keys[i] // a pointer needs no allocation to become an argument
+		sets[i] = goredis.NewBoolCmd(ctx, own...)
+	}
+	pipe := s.client.Pipeline()
+	if err := pipe.BatchProcess(ctx, sets...); err != nil {
+		return nil, err
+	}
+	return sets, exec(ctx, pipe)
+}
+
+// A standing is what the value of a fingerprint's key amounts to.
+type standing uint8
+
+const (
+	free standing = iota // missing, or claimed by a run that is gone
+	lasting
+	inOwnHands
+	inOtherHands
+)
+
+// judge returns the standing of each value, asking the server about the runs that they name.
+func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, error) {
+	standings := make([]standing, len(values))
+	pipe := s.client.Pipeline()
+	asked := map[runID]*goredis.SliceCmd{}
+	var doubtful []int
+	for i, value := range values {
+		c, isClaim := decodeClaim(value)
+		switch {
+		case value == "":
+			standings[i] = free
+		case value == settled:
+			standings[i] = lasting
+		case !isClaim:
+			return nil, s.foreign(keys[i])
+		case c.run == s.run.id:
+			standings[i] = inOwnHands
+		default:
+			if done, _ := s.done.Get(c.run); c.batch <= done {
+				standings[i] = lasting
+				continue
+			}
+			doubtful = append(doubtful, i)
+			if asked[c.run] == nil {
+				asked[c.run] = pipe.MGet(ctx, s.prefix.done(c.run), s.prefix.lease(c.run))
+			}
+		}
+	}
+	if err := exec(ctx, pipe); err != nil {
+		return nil, err
+	}
+	for _, i := range doubtful {
+		c, _ := decodeClaim(values[i])
+		reply := asked[c.run].Val()
+		text, _ := reply[0].(string)
+		done, _ := strconv.ParseUint(text, 10, 64) // 0 for a run that has committed nothing
+		switch {
+		case c.batch <= done:
+			standings[i] = lasting
+			s.done.Set(c.run, done)
+		case reply[1] != nil:
+			standings[i] = inOtherHands
+		}
+	}
+	return standings, nil
+}
+
+// Commit makes lasting, all at once, every claim that Claim has answered with so far.
+func (s *Set) Commit(ctx context.Context) error {
+	if s.dryRun || s.run.claimed == s.run.committed {
+		return nil
+	}
+	err := s.retry(ctx, func(ctx context.Context) error {
+		if err := s.renew(ctx); err != nil {
+			return err
+		}
+		// Every claim that this key vouches for is older, and so expires first.
+		if err := s.client.Set(ctx, s.prefix.done(s.run.id), s.run.claimed, s.ttl).Err(); err != nil {
+			return err
+		}
+		return s.verify(ctx)
+	})
+	if err == nil {
+		s.run.committed = s.run.claimed
+	}
+	return err
+}
+
+// Settle makes prints lasting, whoever claimed them. Their TTL starts anew.
+func (s *Set) Settle(ctx context.Context, prints []dedup.Fingerprint) error {
+	if s.dryRun || len(prints) == 0 {
+		return nil
+	}
+	for part := range slices.Chunk(prints, pipelineSize) {
+		err := s.retry(ctx, func(ctx context.Context) error {
+			_, err := s.setAll(ctx, s.prefix.entries(part), settled)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return s.retry(ctx, s.verify)
+}

@@ -1,0 +1,253 @@
+package redis
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"net"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/urlsieve/urlsieve/internal/redistest"
+)
+
+// A relay passes traffic to a server. When armed, it lets the next request that holds the trigger
+// take effect, and hangs up in place of the reply.
+type relay struct {
+	url     string
+	trigger atomic.Pointer[string]
+}
+
+func newRelay(t *testing.T, server *redistest.Server) *relay {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	t.Cleanup(func() { listener.Close() })
+	r := &relay{url: "redis://" + listener.Addr().String()}
+	go func() {
+		for {
+			client, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go r.serve(client, server.Addr)
+		}
+	}()
+	return r
+}
+
+func (r *relay) serve(client net.Conn, addr string) {
+	defer client.Close()
+	server, err := net.Dial("tcp", addr)
+	if err != nil {
+		return
+	}
+	var cut atomic.Bool
+	go func() {
+		defer server.Close()
+		_, _ = io.Copy(writerFunc(func(request []byte) (int, error) {
+			if trigger := r.trigger.Load(); trigger != nil && bytes.Contains(request, []byte(*trigger)) {
+				r.trigger.Store(nil)
+				cut.Store(true)
+			}
+			return server.Write(request)
+		}), client)
+	}()
+	_, _ = io.Copy(writerFunc(func(reply []byte) (int, error) {
+		if cut.Load() {
+			return 0, io.ErrClosedPipe
+		}
+		return client.Write(reply)
+	}), server)
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
+
+func TestLostReply(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	relay := newRelay(t, server)
+	for _, command := range []string{"nx", "mget", "eval"} {
+		opts := Options{Prefix: "lost-" + command}
+		gone, s := open(t, server.URL(), opts), open(t, relay.url, opts)
+		expect(t, gone, "a", "C")
+		must(t, gone.Commit(t.Context()))
+		expect(t, gone, "b", "C")
+		must(t, gone.Close())
+		expect(t, s, "c", "C")
+
+		relay.trigger.Store(new("\n" + command + "\r"))
+		expect(t, s, "abcdbd", "SCSCSS")
+		if relay.trigger.Load() != nil {
+			t.Errorf("no reply to %s was lost", command)
+		}
+		if s.Risks() != (Risks{}) {
+			t.Errorf("risks are %+v", s.Risks())
+		}
+	}
+}
+
+func TestFailedBatchIsNeverCommitted(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	relay := newRelay(t, server)
+	s := open(t, relay.url+"?retry_for=1ns", Options{})
+	expect(t, s, "a", "C")
+	relay.trigger.Store(new("\nnx\r"))
+	for _, letter := range []string{"b", "c"} {
+		if _, err := tryClaim(s, letter); !errors.Is(err, ErrUnreachable) {
+			t.Fatalf("got %v, want ErrUnreachable", err)
+		}
+	}
+	must(t, s.Commit(t.Context()))
+	must(t, s.Close())
+	expect(t, open(t, server.URL(), Options{}), "abc", "SCC")
+}
+
+func TestRestartWithData(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t, "appendonly yes", "appendfsync no")
+	s := open(t, server.URL(), Options{})
+	expect(t, s, "a", "C")
+	must(t, s.Pause(t.Context(), "example.com", time.Hour))
+	server.Kill()
+	restarted := make(chan error)
+	time.AfterFunc(100*time.Millisecond, func() { restarted <- server.Start() })
+	got, err := tryClaim(s, "ab")
+	must(t, <-restarted)
+	if got != "SC" || err != nil || !s.Risks().Restarted {
+		t.Errorf("got %s, %v, with the risks %+v", got, err, s.Risks())
+	}
+	if wait, err := s.Take(t.Context(), "example.com", 0); wait == 0 || err != nil {
+		t.Errorf("Take = %v, %v", wait, err)
+	}
+}
+
+func TestRestartEmpty(t *testing.T) {
+	t.Parallel()
+	for _, policy := range []string{"noeviction", "allkeys-lru"} {
+		server := redistest.New(t, "maxmemory 1gb", "maxmemory-policy "+policy)
+		s := open(t, server.URL(), Options{})
+		expect(t, s, "a", "C")
+		server.Restart(t)
+		if _, err := tryClaim(s, "a"); !errors.Is(err, ErrLost) {
+			t.Errorf("Claim gave %v", err)
+		}
+		open(t, server.URL(), Options{}) // with a new seed
+		if err := s.Settle(t.Context(), printsOf("a")); !errors.Is(err, ErrLost) {
+			t.Errorf("Settle gave %v", err)
+		}
+		if err := s.Commit(t.Context()); !errors.Is(err, ErrLost) {
+			t.Errorf("Commit gave %v", err)
+		}
+	}
+}
+
+func TestServerStaysDown(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	url := newRelay(t, server).url // which keeps its port
+	hasty, patient := open(t, url+"?retry_for=100ms", Options{}), open(t, url+"?retry_for=1h", Options{})
+	server.Kill()
+	if _, err := tryClaim(hasty, "a"); !errors.Is(err, ErrUnreachable) {
+		t.Errorf("Claim gave %v", err)
+	}
+	if _, err := Open(t.Context(), url+"?retry_for=50ms", Options{}); !errors.Is(err, ErrUnreachable) {
+		t.Errorf("Open gave %v", err)
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	if _, err := patient.Take(ctx, "example.com", 0); !errors.Is(err, context.DeadlineExceeded) {
+		t.Errorf("Take gave %v", err)
+	}
+}
+
+func TestInterruptedRunStillRecords(t *testing.T) {
+	t.Parallel()
+	url := redistest.New(t).URL()
+	s := open(t, url, Options{})
+	expect(t, s, "ab", "CC")
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	must(t, s.Settle(ctx, printsOf("a")))
+	must(t, s.Close())
+	expect(t, open(t, url, Options{}), "ab", "SC")
+}
+
+func TestFullServer(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	url := server.URL() + "?retry_for=50ms"
+	s := open(t, url, Options{})
+	expect(t, s, "ab", "CC")
+	server.Do(t, "config", "set", "maxmemory", 1)
+	if _, err := tryClaim(s, "c"); !errors.Is(err, ErrFull) {
+		t.Errorf("got %v, want ErrFull", err)
+	}
+	must(t, s.Close())
+	if n, err := open(t, url, Options{}).Forget(t.Context(), printsOf("a")); n != 1 || err != nil {
+		t.Errorf("Forget = %d, %v", n, err)
+	}
+	server.Do(t, "config", "set", "maxmemory", 0)
+	expect(t, open(t, url, Options{}), "abc", "CCC")
+}
+
+func TestEviction(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t, "maxmemory-policy allkeys-random")
+	s := open(t, server.URL(), Options{})
+	if s.Risks() != (Risks{}) {
+		t.Errorf("without maxmemory, the risks are %+v", s.Risks())
+	}
+	server.Do(t, "config", "set", "maxmemory", 1)
+	redistest.Eventually(t, "the settings are evicted", func() bool { return len(server.Keys(t, "*")) == 0 })
+	server.Do(t, "config", "set", "maxmemory", "1gb")
+	expect(t, s, "a", "C")
+	later := open(t, server.URL(), Options{})
+	if later.Seed() != s.Seed() {
+		t.Error("the settings were not put back")
+	}
+	if s.Risks().Eviction != "allkeys-random" || later.Risks().Eviction != "allkeys-random" {
+		t.Errorf("the risks are %+v and %+v", s.Risks(), later.Risks())
+	}
+}
+
+func TestForeignValue(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	s := open(t, server.URL(), Options{})
+	server.Do(t, "set", s.prefix.entries(printsOf("a"))[0], "theirs")
+	if _, err := tryClaim(s, "a"); !errors.Is(err, ErrPrefix) {
+		t.Errorf("got %v, want ErrPrefix", err)
+	}
+}
+
+func TestSentinelFailover(t *testing.T) {
+	t.Parallel()
+	common := []string{"requirepass data-secret", "masterauth data-secret", "repl-diskless-sync-delay 0"}
+	master := redistest.New(t, common...)
+	hostPort := strings.Replace(master.Addr, ":", " ", 1)
+	replica := redistest.New(t, append(common, "replicaof "+hostPort)...)
+	redistest.Eventually(t, "the replica follows", func() bool {
+		return strings.Contains(replica.Client.Info(t.Context()).Val(), "master_link_status:up")
+	})
+	sentinel := redistest.New(t, "requirepass sentinel-secret", "sentinel monitor crawl "+hostPort+" 1",
+		"sentinel auth-pass crawl data-secret", "sentinel down-after-milliseconds crawl 60000")
+
+	s := open(t, "redis://:sentinel-secret@"+sentinel.Addr+"?master_name=crawl&password=data-secret", Options{})
+	expect(t, s, "a", "C")
+	must(t, s.Commit(t.Context()))
+	redistest.Eventually(t, "the replica has the commit", func() bool { return len(replica.Keys(t, "*:done")) == 1 })
+	redistest.Eventually(t, "a failover starts", func() bool {
+		return sentinel.Client.Do(t.Context(), "sentinel", "failover", "crawl").Err() == nil
+	})
+	master.Kill()
+	expect(t, s, "ab", "SC")
+	if len(replica.Keys(t, "*:u:*")) != 2 || !s.Risks().Restarted {
+		t.Errorf("the new master has %q, and the risks are %+v", replica.Keys(t, "*"), s.Risks())
+	}
+}

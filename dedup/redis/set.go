@@ -1,0 +1,263 @@
+// Package redis keeps a seen set that many processes share, on a Redis server, under Sentinel, or
+// in a cluster.
+//
+// Each fingerprint is one key, claimed with SET NX. The value names the run that claimed it and the
+// batch it came in. A run has one lease, which it renews, and one number that says up to which batch
+// its claims are lasting. A claim that is not lasting, of a run with no lease, goes to whoever asks
+// next. So renewing, committing and giving up each take one command, and no memory, however many
+// claims are in hand; a lease on each key would need a list of them all, and a write to each every
+// few seconds.
+//
+// Whatever the server loses makes a fingerprint new again, never seen.
+//
+// The client library logs failed connections to standard error, unless the program calls its
+// SetLogger or logging.Disable.
+package redis
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	goredis "github.com/redis/go-redis/v9"
+
+	"github.com/urlsieve/urlsieve/dedup"
+)
+
+// Errors that a caller may have a cure for. They come wrapped, and never hold a password.
+var (
+	ErrURL         = errors.New("bad redis URL")
+	ErrPrefix      = errors.New("bad redis prefix")
+	ErrAuth        = errors.New("the password is missing or wrong")
+	ErrUnreachable = errors.New("no answer")
+	ErrFull        = errors.New("out of memory")
+	ErrLost        = errors.New("the seen set has vanished: the server was emptied, or restarted without its data")
+)
+
+// Options configure a Set. The zero value is ready to use.
+type Options struct {
+	// Prefix begins the name of every key. Sets with different prefixes know nothing of each other.
+	Prefix string
+	// TTL is the expiry of the fingerprints that this run claims or settles. Zero is none.
+	TTL time.Duration
+	// DryRun makes every method leave the server as it is.
+	DryRun bool
+	// Agree, if not nil, is called once by Open with the description of how keys are made that the
+	// set's first run stored, or nil if this is the first. It returns this run's description, which
+	// is stored if there was none, or an error, which Open returns having changed nothing.
+	Agree func(stored []byte) ([]byte, error)
+}
+
+// A Set is one run's connection to a shared seen set. Claim, Commit, Census and Close must be called
+// one at a time; the other methods are safe for concurrent use.
+//
+// A method that meets a passing fault retries for 30 seconds. The end of its context stops the
+// retries, but not the first attempt, so that an interrupted program can still record its work.
+type Set struct {
+	addr     *address
+	client   goredis.UniversalClient
+	cluster  *goredis.ClusterClient // client again, if it is one
+	retryFor time.Duration
+	gaveUp   atomic.Bool
+
+	prefix prefix
+	ttl    time.Duration
+	dryRun bool
+	seed   dedup.Seed
+
+	turns *goredis.Script
+	watch watch
+	run   run
+	done  *dedup.Cache[runID, uint64] // how far other runs are known to have committed
+}
+
+// Open connects to the set at url, and creates it if there is none. The URL has one of the forms
+//
+//	redis://[[user]:password@]host[:port][/db]       a server, or any node of a cluster
+//	redis://[[user]:password@]host?addr=host2:port   a cluster, by several of its nodes
+//	redis://sentinel:port?master_name=NAME           with addr for more sentinels, and password for the master
+//	unix://[[user]:password@]/path
+//
+// with rediss for TLS. It takes the parameters of go-redis, and these: cacert, cert and key name PEM
+// files, and retry_for is how long to retry.
+func Open(ctx context.Context, url string, opts Options) (*Set, error) {
+	addr, err := parseAddress(url)
+	if err != nil {
+		return nil, err
+	}
+	if opts.TTL < 0 {
+		return nil, fmt.Errorf("negative TTL %v", opts.TTL)
+	}
+	s := &Set{
+		addr:     addr,
+		retryFor: cmp.Or(addr.retryFor, openRetryFor),
+		prefix:   prefix(cmp.Or(opts.Prefix, DefaultPrefix)),
+		dryRun:   opts.DryRun,
+		turns:    goredis.NewScript(turnScript),
+		run:      run{id: newRunID(), lease: leaseTime},
+		done:     dedup.NewCache[runID, uint64](knownRuns, nil),
+	}
+	if opts.TTL > 0 {
+		s.ttl = max(opts.TTL, time.Millisecond)
+	}
+	if err := s.prefix.check(); err != nil {
+		return nil, err
+	}
+	if err = s.connect(ctx); err == nil {
+		err = s.agree(ctx, opts.Agree)
+	}
+	if err != nil {
+		s.client.Close()
+		return nil, err
+	}
+	s.retryFor = cmp.Or(addr.retryFor, defaultRetryFor)
+	return s, nil
+}
+
+// connect sets s.client, also when it fails. A server that turns out to be a node of a cluster is
+// taken for the whole cluster.
+func (s *Set) connect(ctx context.Context) error {
+	connected := func() { s.watch.stale.Store(true) }
+	asCluster := s.addr.single == nil && s.addr.cluster != nil
+	if s.addr.single != nil && s.addr.cluster != nil {
+		s.client = s.addr.client(false, connected)
+		err := s.retry(ctx, func(ctx context.Context) error {
+			info, err := readInfo(ctx, s.client)
+			asCluster = info["cluster_enabled"] == "1"
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if asCluster {
+			s.client.Close()
+		}
+	}
+	if s.client == nil || asCluster {
+		s.client = s.addr.client(asCluster, connected)
+		s.cluster, _ = s.client.(*goredis.ClusterClient)
+	}
+	return s.retry(ctx, s.inspect)
+}
+
+// agree adopts the stored settings, or stores this run's.
+func (s *Set) agree(ctx context.Context, agree func([]byte) ([]byte, error)) error {
+	key := s.prefix.settings()
+	var text string
+	err := s.retry(ctx, func(ctx context.Context) error {
+		values, err := s.read(ctx, []string{key})
+		if err == nil {
+			text = values[0]
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	mine := settings{Format: format, Seed: dedup.NewSeed()}
+	if text != "" {
+		if mine, err = s.decodeSettings(text); err != nil {
+			return err
+		}
+	}
+	if agree != nil {
+		if mine.Keys, err = agree(mine.Keys); err != nil {
+			return err
+		}
+	}
+	if text == "" && !s.dryRun {
+		if text, mine.Seed, err = s.create(ctx, mine); err != nil {
+			return err
+		}
+	}
+	s.seed = mine.Seed
+	if text != "" {
+		s.watch.witnesses = []witness{{key, text}}
+	}
+	return nil
+}
+
+// create stores mine, unless another run gets there first, and returns what is then stored.
+func (s *Set) create(ctx context.Context, mine settings) (text string, seed dedup.Seed, err error) {
+	if mine.Keys == nil {
+		mine.Keys = []byte{} // to later runs, nil means that there is no set
+	}
+	encoded, err := json.Marshal(mine)
+	if err != nil {
+		return "", 0, err
+	}
+	err = s.retry(ctx, func(ctx context.Context) (err error) {
+		text, err = s.establish(ctx, s.prefix.settings(), string(encoded))
+		return err
+	})
+	if err != nil {
+		return "", 0, err
+	}
+	stored, err := s.decodeSettings(text)
+	if err == nil && !bytes.Equal(stored.Keys, mine.Keys) {
+		err = s.addr.describe(fmt.Errorf("another run has just created %q with other key settings", s.prefix))
+	}
+	return text, stored.Seed, err
+}
+
+func (s *Set) decodeSettings(text string) (settings, error) {
+	var stored settings
+	err := json.Unmarshal([]byte(text), &stored)
+	switch {
+	case stored.Format > format:
+		return stored, s.addr.describe(fmt.Errorf("the set %q has format %d, from a newer release; this one reads format %d", s.prefix, stored.Format, format))
+	case err != nil || stored.Format != format:
+		return stored, s.addr.describe(s.foreign(s.prefix.settings()))
+	}
+	return stored, nil
+}
+
+func (s *Set) foreign(key string) error {
+	return final{fmt.Errorf("%w %q: the key %q holds some other program's data", ErrPrefix, s.prefix, key)}
+}
+
+// establish gives key a value if it has none, and returns the value that it then has.
+func (s *Set) establish(ctx context.Context, key, value string) (string, error) {
+	return s.client.Eval(ctx, swapScript, []string{key}, "", value, 0).Text()
+}
+
+// read returns the values of keys, with "" for a missing one.
+func (s *Set) read(ctx context.Context, keys []string) ([]string, error) {
+	values := make([]string, len(keys))
+	if len(keys) == 0 {
+		return values, nil
+	}
+	if s.cluster == nil {
+		replies, err := s.client.MGet(ctx, keys...).Result()
+		for i, reply := range replies {
+			values[i], _ = reply.(string)
+		}
+		return values, err
+	}
+	// A cluster refuses an MGET of keys in different slots.
+	pipe := s.client.Pipeline()
+	gets := make([]*goredis.StringCmd, len(keys))
+	for i, key := range keys {
+		gets[i] = pipe.Get(ctx, key)
+	}
+	err := exec(ctx, pipe)
+	for i, get := range gets {
+		values[i] = get.Val()
+	}
+	return values, err
+}
+
+// Seed returns the seed that this set's fingerprints must be made with.
+func (s *Set) Seed() dedup.Seed { return s.seed }
+
+// Close gives up the claims that are neither committed nor settled, so that they are new to the
+// next run at once, and disconnects. If the server cannot be told, they lapse with the lease.
+func (s *Set) Close() error {
+	err := s.release()
+	return cmp.Or(err, s.client.Close())
+}
