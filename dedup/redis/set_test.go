@@ -310,7 +310,8 @@ func TestSettings(t *testing.T) {
 		shown = append(shown, string(stored))
 		return []byte("loose"), nil
 	}}
-	if open(t, server.URL(), opts).Seed() != open(t, server.URL(), opts).Seed() || !slices.Equal(shown, []string{"", "loose"}) {
+	first, second := open(t, server.URL(), opts), open(t, server.URL(), opts)
+	if first.Seed() != second.Seed() || !slices.Equal(shown, []string{"", "loose"}) {
 		t.Errorf("the seeds differ, or Agree was shown %q", shown)
 	}
 

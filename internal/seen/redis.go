@@ -1,0 +1,188 @@
+package seen
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/redis/go-redis/v9/logging"
+
+	"github.com/urlsieve/urlsieve/dedup"
+	"github.com/urlsieve/urlsieve/dedup/redis"
+	"github.com/urlsieve/urlsieve/internal/hint"
+)
+
+// redisSet asks the server about the prints that a local cache does not know.
+type redisSet struct {
+	ctx      context.Context // its end stops the waiting for a server that is down
+	cfg      Config
+	remote   *redis.Set
+	cache    *dedup.Set
+	capacity int
+	skipped  int64 // rows whose keys were under another run's lease
+
+	// Reused by each Sift.
+	misses   []dedup.Fingerprint
+	answers  []redis.Answer
+	unwanted []dedup.Fingerprint
+	deleted  []dedup.Verdict
+}
+
+func openRedis(ctx context.Context, cfg Config) (Set, error) {
+	if cfg.StateDir != "" {
+		return nil, hint.With(errors.New("a run has one seen set"), "give either --state or --redis")
+	}
+	policy, err := dedup.ParsePolicy(cmp.Or(cfg.Policy, "lru"))
+	if err != nil {
+		return nil, err
+	}
+	options := dedup.Options{Capacity: cmp.Or(cfg.Capacity, DefaultCapacity), Policy: policy, TTL: cfg.TTL}
+	if cfg.Memory > 0 {
+		options.Capacity = options.CapacityFor(cfg.Memory)
+	}
+	cache, err := dedup.NewSet(options)
+	if err != nil {
+		return nil, hint.With(err, "lower --capacity or --memory: with --redis they only size a cache")
+	}
+	remote, err := dialRedis(ctx, cfg.RedisURL, redis.Options{Prefix: cfg.RedisPrefix, TTL: cfg.TTL, DryRun: cfg.DryRun, Agree: cfg.AgreeKeys})
+	if err != nil {
+		cache.Close()
+		return nil, err
+	}
+	s := &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}
+	if eviction := remote.Risks().Eviction; cfg.Exact && eviction != "" {
+		s.Close()
+		return nil, hint.With(errors.New(evictionWarning(eviction)), "drop --exact, or set the server's maxmemory-policy to noeviction")
+	}
+	return s, nil
+}
+
+func dialRedis(ctx context.Context, url string, options redis.Options) (*redis.Set, error) {
+	logging.Disable() // go-redis would print every failed connection
+	remote, err := redis.Open(ctx, url, options)
+	return remote, withRedisHint(err)
+}
+
+func withRedisHint(err error) error {
+	switch {
+	case errors.Is(err, redis.ErrURL):
+		return hint.With(err, "the form is redis://:PASSWORD@HOST:PORT/DB; in a password, write @ / ? # & %% as %%40 %%2F %%3F %%23 %%26 %%25")
+	case errors.Is(err, redis.ErrPrefix):
+		return hint.With(err, "choose another --redis-prefix")
+	case errors.Is(err, redis.ErrAuth):
+		return hint.With(err, "write redis://USER:PASSWORD@HOST; under Sentinel, the master's goes in &password=")
+	case errors.Is(err, redis.ErrUnreachable):
+		return hint.With(err, "check the address, and rediss:// for TLS; ?retry_for=5m in the URL waits longer")
+	case errors.Is(err, redis.ErrFull):
+		return hint.With(err, "raise the server's maxmemory, or give it a maxmemory-policy that evicts; then run again")
+	case errors.Is(err, redis.ErrLost):
+		return hint.With(err, "a new run starts an empty set; with appendonly yes the server keeps it through a restart")
+	}
+	return err
+}
+
+func (s *redisSet) Seed() dedup.Seed { return s.remote.Seed() }
+
+func (s *redisSet) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
+	s.cache.Sift(prints, verdicts)
+	s.misses, s.answers = s.misses[:0], s.answers[:0]
+	for i, p := range prints {
+		if verdicts[i] == dedup.New {
+			s.misses, s.answers = append(s.misses, p), append(s.answers, 0)
+		}
+	}
+	if err := s.remote.Claim(s.ctx, s.misses, s.answers); err != nil {
+		return withRedisHint(err)
+	}
+
+	// The cache must not say Seen for longer than the server would. Another run's lease can end at
+	// any time, and a key that this run did not just claim has an unknown part of its TTL left.
+	s.unwanted, s.deleted = s.unwanted[:0], s.deleted[:0]
+	var leased map[dedup.Fingerprint]bool
+	answers := s.answers
+	for i, p := range prints {
+		if verdicts[i] == dedup.New {
+			answer := answers[0]
+			answers = answers[1:]
+			if answer == redis.Claimed {
+				continue
+			}
+			verdicts[i] = dedup.Seen
+			if answer == redis.Leased || s.cfg.TTL > 0 {
+				s.unwanted, s.deleted = append(s.unwanted, p), append(s.deleted, 0)
+			}
+			if answer == redis.Leased {
+				if leased == nil {
+					leased = map[dedup.Fingerprint]bool{}
+				}
+				leased[p] = true
+			}
+		}
+		if leased[p] {
+			s.skipped++
+		}
+	}
+	s.cache.Delete(s.unwanted, s.deleted)
+	return nil
+}
+
+func (s *redisSet) Resolve(context.Context) (func([]dedup.Verdict) error, error) {
+	return nil, errors.New("no key is held")
+}
+
+func (s *redisSet) Settle(prints []dedup.Fingerprint) error {
+	return withRedisHint(s.remote.Settle(s.ctx, prints))
+}
+
+func (s *redisSet) Commit() error {
+	if s.cfg.SettleEach {
+		return nil
+	}
+	return withRedisHint(s.remote.Commit(s.ctx))
+}
+
+// Take and Pause pace a host for all runs together. The downloader finds them by type assertion.
+func (s *redisSet) Take(ctx context.Context, host string, interval time.Duration) (time.Duration, error) {
+	wait, err := s.remote.Take(ctx, host, interval)
+	return wait, withRedisHint(err)
+}
+
+func (s *redisSet) Pause(ctx context.Context, host string, d time.Duration) error {
+	return withRedisHint(s.remote.Pause(ctx, host, d))
+}
+
+func (s *redisSet) Summary() Summary {
+	summary := Summary{Capacity: s.capacity}
+	if s.cfg.DryRun { // else the server remembers what the cache forgets
+		summary.Evicted = s.cache.Evicted()
+	}
+	risks := s.remote.Risks()
+	summary.Exact = risks == redis.Risks{} && summary.Evicted == 0
+	warn := func(text string) { summary.Warnings = append(summary.Warnings, text) }
+	if s.skipped == 1 {
+		warn("skipped 1 row whose URL another run had in hand; if that run fails, run this one again")
+	} else if s.skipped > 1 {
+		warn(fmt.Sprintf("skipped %d rows whose URLs other runs had in hand; if one of them fails, run this one again", s.skipped))
+	}
+	if risks.Eviction != "" {
+		warn(evictionWarning(risks.Eviction))
+	}
+	if risks.Restarted {
+		warn("redis restarted or failed over during the run; if it lost its last writes, repeats got through")
+	}
+	if risks.Lapsed {
+		warn("this run's lease on redis ran out for a while, so other runs may have repeated its URLs")
+	}
+	return summary
+}
+
+func evictionWarning(policy string) string {
+	return fmt.Sprintf("redis may evict keys (its maxmemory-policy is %s), so repeats may get through", policy)
+}
+
+func (s *redisSet) Close() error {
+	s.cache.Close()
+	return withRedisHint(s.remote.Close())
+}
