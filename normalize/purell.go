@@ -53,8 +53,11 @@ var purellNames = [...]purellName{
 func parsePurellFlags(names []string) (purell.NormalizationFlags, error) {
 	var flags purell.NormalizationFlags
 	for _, name := range names {
-		wanted := bareFlagName(name)
-		i := slices.IndexFunc(purellNames[:], func(known purellName) bool { return bareFlagName(known.name) == wanted })
+		given := squeeze(name)
+		i := slices.IndexFunc(purellNames[:], func(known purellName) bool {
+			bare := squeeze(known.name)
+			return given == bare || given == "flag"+bare || given == "flags"+bare
+		})
 		if i < 0 {
 			var known []string
 			for _, each := range purellNames {
@@ -67,11 +70,9 @@ func parsePurellFlags(names []string) (purell.NormalizationFlags, error) {
 	return flags, nil
 }
 
-// bareFlagName gives "sortquery" for sort-query, sort_query and FlagSortQuery alike.
-func bareFlagName(name string) string {
-	name = strings.ToLower(strings.TrimSpace(name))
-	name = strings.ReplaceAll(strings.ReplaceAll(name, "-", ""), "_", "")
-	return strings.TrimPrefix(strings.TrimPrefix(name, "flags"), "flag")
+// squeeze gives "sortquery" for sort-query, sort_query and SortQuery alike.
+func squeeze(name string) string {
+	return strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
 }
 
 // purellKey drops purell's own error, which quotes the URL, password and all.

@@ -1,0 +1,63 @@
+package normalize
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// scanBytes is the definition that the scanners are held to.
+func scanBytes(s []byte, from int) (name, plain int) {
+	const names = "abcdefghijklmnopqrstuvwxyz0123456789-."
+	const plains = names + "ABCDEFGHIJKLMNOPQRSTUVWXYZ&()*+,/:;=@_~"
+	name, plain = from, from
+	for name < min(len(s), from+nameWindow) && strings.IndexByte(names, s[name]) >= 0 {
+		name++
+	}
+	for plain < len(s) && strings.IndexByte(plains, s[plain]) >= 0 && string(s[plain-1:plain+1]) != "/." {
+		plain++
+	}
+	return name, plain
+}
+
+func checkScanFrom(t *testing.T, s []byte, from int) {
+	wantName, wantPlain := scanBytes(s, from)
+	for which, scanner := range [...]func([]byte, int) (int, int){scan, scanWords} {
+		if name, plain := scanner(s, from); name != wantName || plain != wantPlain {
+			t.Fatalf("scanner %d on %q from %d = %d, %d; want %d, %d", which, s, from, name, plain, wantName, wantPlain)
+		}
+	}
+}
+
+func checkScan(t *testing.T, s []byte) {
+	for from := 1; from <= len(s); from += 1 + from/8 {
+		checkScanFrom(t, s, from)
+	}
+	if want := slices.ContainsFunc(s, func(c byte) bool { return c < ' ' }); hasControl(s) != want {
+		t.Fatalf("hasControl(%q) is not %v", s, want)
+	}
+}
+
+func TestScannersAgreeOnEveryByte(t *testing.T) {
+	for _, size := range []int{5, 20, 70} {
+		for c := range 256 {
+			for at := 0; at < size; at += 3 {
+				s := bytes.Repeat([]byte("a"), size)
+				s[at] = byte(c)
+				checkScanFrom(t, s, 1)
+			}
+		}
+	}
+}
+
+func TestScannersAgreeAtEveryPosition(t *testing.T) {
+	for size := 2; size <= 200; size++ {
+		for at := range size {
+			s := bytes.Repeat([]byte("a"), size)
+			copy(s[at:], "/.")
+			checkScanFrom(t, s, 1)
+			checkScanFrom(t, s, at+1)
+		}
+	}
+}
