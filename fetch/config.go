@@ -1,0 +1,114 @@
+package fetch
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"time"
+
+	"golang.org/x/net/http/httpguts"
+)
+
+// A Layout decides where in the folder a body is saved.
+type Layout uint8
+
+const (
+	// ByHash saves to ab/<hash>.<ext>, where hash is the first 32 hex digits of the key's SHA-256
+	// and ab its first two.
+	ByHash Layout = iota
+	// ByHost saves to <host>/<last path segment, made safe>-<hash>.<ext>.
+	ByHost
+)
+
+// A SharedPace makes several pools, on any machines, keep to one pace for each host. Every request
+// goes through it. It is called from many goroutines, and an error from it ends the run.
+type SharedPace interface {
+	// Take claims host's turn if due (wait == 0), closing it for interval; else says how long to
+	// wait before asking again. Called with interval 0 too, to learn of pauses.
+	Take(ctx context.Context, host string, interval time.Duration) (wait time.Duration, err error)
+	// Pause closes host's turn for d.
+	Pause(ctx context.Context, host string, d time.Duration) error
+}
+
+// Config sets up a Pool. Start from DefaultConfig: a zero field means zero, not a default.
+type Config struct {
+	Dir    string // where bodies are saved; "" saves none
+	Layout Layout
+	// Durable syncs bodies to the disk, a group at a time, before their results are delivered.
+	Durable bool
+
+	TempDir  string // where waiting jobs spill; "" is the system's folder
+	MaxSpill int64  // bytes of spilled jobs at which Add blocks
+
+	Workers     int     // requests in flight; lowered if the limit on open files demands it
+	Rate        float64 // requests a second in all; 0 is no limit
+	HostWorkers int     // requests in flight, and open connections, for each host name
+	HostRate    float64 // requests a second for each host name; 0 is no limit
+	SharedPace  SharedPace
+
+	Timeout      time.Duration // without progress; 0 is no limit
+	MaxTime      time.Duration // for one attempt with its redirects, waits aside; 0 is no limit
+	Retries      int
+	MaxSize      int64 // of a decoded body
+	MaxRedirects int
+
+	UserAgent string      // its first word is the name looked for in robots.txt
+	Header    http.Header // sent only to the origin of a job's own URL
+	TLS       *tls.Config
+	// Proxy returns the proxy for an origin, or nil for none. A nil Proxy uses none at all.
+	Proxy func(origin *url.URL) (*url.URL, error)
+
+	IgnoreRobots bool
+	AllowPrivate bool // connect to loopback, private, link-local and other non-public addresses
+}
+
+// DefaultConfig returns polite settings that save no bodies.
+func DefaultConfig() Config {
+	return Config{
+		MaxSpill:     4 << 30,
+		Workers:      32,
+		HostWorkers:  2,
+		HostRate:     2,
+		Timeout:      30 * time.Second,
+		MaxTime:      10 * time.Minute,
+		Retries:      2,
+		MaxSize:      1 << 30,
+		MaxRedirects: 10,
+		UserAgent:    "urlsieve",
+	}
+}
+
+func (c *Config) validate() error {
+	switch {
+	case c.Workers < 1 || c.HostWorkers < 1:
+		return errors.New("fetch: Workers and HostWorkers must be at least 1")
+	case c.MaxSize < 1:
+		return errors.New("fetch: MaxSize must be at least 1")
+	case !(c.Rate >= 0 && c.HostRate >= 0):
+		return errors.New("fetch: Rate and HostRate must be 0 or more")
+	case c.Timeout < 0 || c.MaxTime < 0 || c.Retries < 0 || c.MaxRedirects < 0 || c.MaxSpill < 0:
+		return errors.New("fetch: a limit is negative")
+	case !httpguts.ValidHeaderFieldValue(c.UserAgent):
+		return fmt.Errorf("fetch: user agent %q holds a control character", c.UserAgent)
+	}
+	for name, values := range c.Header {
+		for _, value := range values {
+			if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
+				return fmt.Errorf("fetch: header %q holds a character that HTTP forbids", name)
+			}
+		}
+	}
+	return nil
+}
+
+// intervalOf returns the time between two requests at rate.
+func intervalOf(rate float64) time.Duration {
+	if rate == 0 {
+		return 0
+	}
+	const year = 365 * 24 * time.Hour // keeps a tiny rate from overflowing
+	return time.Duration(min(float64(time.Second)/rate, float64(year)))
+}

@@ -1,0 +1,174 @@
+package fetch
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/urlsieve/urlsieve/dedup"
+)
+
+const (
+	dnsLifetime = 5 * time.Minute // Go's resolver does not tell a record's own
+	// maxAddresses is how many of a host's addresses are tried, each headStart after the one before
+	// (RFC 8305), so that one dead address or a broken IPv6 route does not fail the host.
+	maxAddresses = 4
+	headStart    = 300 * time.Millisecond
+)
+
+// A network is the system's DNS and sockets, or a test's.
+type network struct {
+	lookup func(ctx context.Context, network, host string) ([]netip.Addr, error)
+	dial   func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+func systemNetwork() network {
+	return network{lookup: net.DefaultResolver.LookupNetIP, dial: new(net.Dialer).DialContext}
+}
+
+// A dialer connects to the very addresses that the guard checked, so DNS can't swap them between.
+type dialer struct {
+	network
+	allowPrivate bool
+
+	mu      sync.Mutex
+	answers *dedup.Cache[string, []netip.Addr]
+}
+
+// connect dials a host and port. The guard does not apply to the user's own proxy.
+func (d *dialer) connect(ctx context.Context, address string, isProxy bool) (net.Conn, error) {
+	name, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, err
+	}
+	addrs, err := d.resolve(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	if !d.allowPrivate && !isProxy {
+		var refusal *Error
+		if addrs, refusal = publicOnly(addrs); refusal != nil {
+			return nil, refusal
+		}
+	}
+	return d.race(ctx, addrs, port)
+}
+
+// guardProxied checks a host that a proxy will resolve again and connect to. A name that does not
+// resolve here passes, since on many networks only the proxy can resolve.
+func (d *dialer) guardProxied(ctx context.Context, name string) *Error {
+	if d.allowPrivate {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Second)
+	defer cancel()
+	addrs, _ := d.resolve(ctx, name)
+	for _, addr := range addrs { // the proxy may pick any of them
+		if _, refusal := publicOnly([]netip.Addr{addr}); refusal != nil {
+			return refusal
+		}
+	}
+	return nil
+}
+
+// resolve returns at least one address, or an error.
+func (d *dialer) resolve(ctx context.Context, name string) ([]netip.Addr, error) {
+	if addr, err := netip.ParseAddr(name); err == nil {
+		return []netip.Addr{addr}, nil
+	}
+	if strings.HasSuffix("."+strings.TrimSuffix(name, "."), ".localhost") { // RFC 6761, section 6.3
+		return []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1}), netip.IPv6Loopback()}, nil
+	}
+	d.mu.Lock()
+	addrs, ok := d.answers.Get(name)
+	d.mu.Unlock()
+	if ok {
+		return addrs, nil
+	}
+	found, err := d.lookup(ctx, "ip", name)
+	if err != nil {
+		return nil, err
+	}
+	if len(found) == 0 {
+		return nil, &net.DNSError{Err: "no such host", Name: name, IsNotFound: true}
+	}
+	addrs = alternateFamilies(found)
+	d.mu.Lock()
+	d.answers.SetUntil(strings.Clone(name), addrs, time.Now().Add(dnsLifetime))
+	d.mu.Unlock()
+	return addrs, nil
+}
+
+// alternateFamilies picks up to maxAddresses in the resolver's order, IPv4 and IPv6 by turns.
+func alternateFamilies(found []netip.Addr) []netip.Addr {
+	found = slices.Clone(found)
+	picked := make([]netip.Addr, 0, min(len(found), maxAddresses))
+	for i := 0; len(picked) < cap(picked); {
+		addr := found[i].Unmap()
+		picked, found = append(picked, addr), slices.Delete(found, i, i+1)
+		i = max(0, slices.IndexFunc(found, func(a netip.Addr) bool { return a.Unmap().Is4() != addr.Is4() }))
+	}
+	return picked
+}
+
+// race returns the first connection that any of addrs gives, or else the first error.
+func (d *dialer) race(ctx context.Context, addrs []netip.Addr, port string) (net.Conn, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	type dialed struct {
+		conn net.Conn
+		err  error
+	}
+	results := make(chan dialed)
+	var firstErr error
+	for running := 0; running > 0 || len(addrs) > 0; {
+		var startNext <-chan time.Time
+		if len(addrs) > 0 {
+			address := net.JoinHostPort(addrs[0].String(), port)
+			addrs, startNext = addrs[1:], time.After(headStart)
+			running++
+			go func() {
+				conn, err := d.dial(ctx, "tcp", address)
+				select {
+				case results <- dialed{conn, err}:
+				case <-ctx.Done():
+					if err == nil {
+						conn.Close()
+					}
+				}
+			}()
+		}
+		select {
+		case r := <-results:
+			if r.err == nil {
+				return r.conn, nil
+			}
+			running--
+			firstErr = cmp.Or(firstErr, r.err)
+		case <-startNext:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	return nil, firstErr
+}
+
+// dialFailure classifies an error from connect.
+func dialFailure(err error) *Error {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal
+	}
+	if dns, ok := errors.AsType[*net.DNSError](err); ok {
+		if dns.IsNotFound {
+			return failure(KindDNS, retryNextRun, "%s: %s", dns.Name, dns.Err)
+		}
+		return failure(KindDNS, retrySoon, "%s: %s", dns.Name, dns.Err)
+	}
+	return failure(KindConnect, retrySoon, "%v", err)
+}

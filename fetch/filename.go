@@ -1,0 +1,105 @@
+package fetch
+
+import (
+	"encoding/hex"
+	"net/url"
+	"path"
+	"strings"
+	"unicode"
+)
+
+// A digest is the start of a key's SHA-256.
+type digest [16]byte
+
+// bodyPath returns where the body of t is saved. Nothing in a URL can make it leave the folder or
+// be a name that Linux, macOS or Windows refuses.
+func bodyPath(layout Layout, key digest, t target, contentType string) string {
+	hash := hex.EncodeToString(key[:])
+	rawPath, _, _ := strings.Cut(t.uri, "?")
+	segment, _ := url.PathUnescape(rawPath[strings.LastIndexByte(rawPath, '/')+1:])
+	ext := extension(contentType, segment)
+	if layout == ByHash {
+		return hash[:2] + "/" + hash + "." + ext
+	}
+	stem := safeName(strings.TrimSuffix(segment, path.Ext(segment)), "-_", 80)
+	if stem == "" {
+		stem = "index"
+	}
+	return hostFolder(t.host()) + "/" + stem + "-" + hash + "." + ext
+}
+
+// safeName keeps letters, digits and, past the first place, the marks; all else becomes _.
+func safeName(s, marks string, maxBytes int) string {
+	var name strings.Builder
+	for i, r := range s {
+		if !unicode.IsLetter(r) && !unicode.IsDigit(r) && (i == 0 || !strings.ContainsRune(marks, r)) {
+			r = '_'
+		}
+		if name.Len()+len(string(r)) > maxBytes {
+			break
+		}
+		name.WriteRune(r)
+	}
+	return name.String()
+}
+
+func hostFolder(host string) string {
+	name := strings.TrimRight(safeName(host, "-_.", 200), ".")
+	label, _, _ := strings.Cut(name, ".")
+	switch strings.TrimRight(label, "0123456789") {
+	case "con", "prn", "aux", "nul", "com", "lpt": // devices on Windows, whatever follows the dot
+		return "_" + name
+	}
+	if name == "" {
+		return "_"
+	}
+	return name
+}
+
+// extension goes by the media type, then by the URL. Package mime is of no use here: its answers
+// depend on the machine's own tables, and a file's name must not.
+func extension(contentType, segment string) string {
+	mediaType, _, _ := strings.Cut(strings.ToLower(contentType), ";")
+	mediaType = strings.TrimSpace(mediaType)
+	if ext := extensionOfType(mediaType); ext != "" {
+		return ext
+	}
+	ext := strings.ToLower(strings.TrimPrefix(path.Ext(segment), "."))
+	if ext != "" && len(ext) <= 8 && strings.Trim(ext, "abcdefghijklmnopqrstuvwxyz0123456789") == "" {
+		return ext
+	}
+	if strings.HasPrefix(mediaType, "text/") {
+		return "txt"
+	}
+	return "bin"
+}
+
+func extensionOfType(mediaType string) string {
+	_, subtype, _ := strings.Cut(mediaType, "/")
+	switch mediaType {
+	case "text/html", "text/css", "text/csv", "text/xml", "application/xml", "application/json",
+		"application/pdf", "application/zip", "application/wasm", "image/png", "image/gif",
+		"image/webp", "image/avif", "image/bmp", "image/tiff", "image/heic", "video/mp4",
+		"video/webm", "audio/ogg", "audio/wav", "audio/flac", "font/woff", "font/woff2":
+		return subtype
+	case "application/xhtml+xml":
+		return "html"
+	case "image/jpeg":
+		return "jpg"
+	case "image/svg+xml":
+		return "svg"
+	case "audio/mpeg":
+		return "mp3"
+	case "text/javascript", "application/javascript":
+		return "js"
+	case "text/markdown":
+		return "md"
+	case "application/gzip":
+		return "gz"
+	case "application/rss+xml", "application/atom+xml":
+		return "xml"
+	case "application/ld+json":
+		return "json"
+	}
+	return ""
+}

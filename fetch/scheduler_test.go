@@ -1,0 +1,259 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"net"
+	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/urlsieve/urlsieve/internal/site"
+)
+
+// hostGap is the time between two requests at the default host rate.
+const hostGap = 500 * time.Millisecond
+
+func TestHostRateCoversRobotsRedirectsAndPorts(t *testing.T) {
+	simulate(t, site.Pages, func(t *testing.T, w *web) {
+		w.IgnoreRobots = false
+		w.run(t, "http://a.test/moved/1", "http://A.test:80/2", "http://a.test:81/3", "http://b.test/1")
+		w.expectAll(t, "ok settled")
+		w.expectSpacing(t, "a.test", 6, hostGap)
+		w.expectDoneWithin(t, 5*hostGap, "http://a.test:81/3")
+		w.expectDoneWithin(t, hostGap, "http://b.test/1")
+		if w.lookups != 2 {
+			t.Errorf("%d DNS lookups for 2 hosts", w.lookups)
+		}
+	})
+}
+
+func TestSlowHandshakeDoesNotBunchRequests(t *testing.T) {
+	simulate(t, site.Pages, func(t *testing.T, w *web) {
+		w.network.dial = func(ctx context.Context, network, address string) (net.Conn, error) {
+			time.Sleep(450 * time.Millisecond)
+			return w.dial(ctx, network, address)
+		}
+		w.run(t, numbered("http://a.test/%d", 4)...)
+		w.expectSpacing(t, "a.test", 4, hostGap)
+	})
+}
+
+func TestOverallRateIsSpentOnRequestsOnly(t *testing.T) {
+	simulate(t, site.Pages, func(t *testing.T, w *web) {
+		w.Rate, w.HostRate, w.IgnoreRobots = 10, 0, false
+		w.run(t, append(numbered("http://h%d.test/", 20), numbered("http://h0.test/private/%d", 500)...)...)
+		w.expectSpacing(t, "", 40, 100*time.Millisecond)
+		if took := time.Since(w.began); took > 5*time.Second {
+			t.Errorf("40 requests took %v", took)
+		}
+	})
+}
+
+func TestWorkerLimits(t *testing.T) {
+	var mu sync.Mutex
+	now, peak := map[string]int{}, map[string]int{}
+	count := func(host string, n int) {
+		mu.Lock()
+		defer mu.Unlock()
+		for _, name := range []string{host, "all"} {
+			now[name] += n
+			peak[name] = max(peak[name], now[name])
+		}
+	}
+	simulate(t, func(_ http.ResponseWriter, r *http.Request) {
+		count(r.Host, 1)
+		time.Sleep(time.Second)
+		count(r.Host, -1)
+	}, func(t *testing.T, w *web) {
+		w.HostRate, w.Workers, w.HostWorkers = 0, 5, 3
+		w.run(t, append(numbered("http://a.test/%d", 30), numbered("http://b.test/%d", 10)...)...)
+		if peak["a.test"] != 3 || peak["b.test"] > 3 || peak["all"] != 5 {
+			t.Errorf("most requests at once: %v", peak)
+		}
+	})
+}
+
+func TestSlowHostAtTheTopHoldsUpNoOther(t *testing.T) {
+	simulate(t, site.Pages, func(t *testing.T, w *web) {
+		w.limits.queueMemory = 8 << 10
+		slow, others := numbered("http://slow.test/%d", 1000), numbered("http://h%d.test/", 100)
+		w.run(t, append(slow, others...)...)
+		w.expectAll(t, "ok settled")
+		w.expectDoneWithin(t, 0, others...)
+		w.expectSpacing(t, "slow.test", 1000, hostGap)
+		for i, u := range slow {
+			w.expectDoneWithin(t, time.Duration(i)*hostGap, u)
+		}
+	})
+}
+
+func TestFullPoolBlocksAdd(t *testing.T) {
+	for name, c := range map[string]struct {
+		format   string
+		maxSpill int64
+		least    int64
+	}{
+		"busy workers":    {"http://h%d.test/", 1 << 30, 10},
+		"full spill file": {"http://a.test/%d", 100 * cellSize, 100},
+	} {
+		t.Run(name, func(t *testing.T) {
+			simulate(t, func(http.ResponseWriter, *http.Request) { time.Sleep(time.Second) }, func(t *testing.T, w *web) {
+				w.Workers, w.MaxSpill, w.limits.queueMemory = 4, c.maxSpill, 4<<10
+				pool := w.start(t.Context(), t)
+				var added atomic.Int64
+				refused := make(chan error)
+				go func() {
+					for {
+						if err := pool.Add(Job{URL: fmt.Sprintf(c.format, added.Add(1))}); err != nil {
+							refused <- err
+							return
+						}
+					}
+				}()
+				synctest.Wait()
+				if n := added.Load(); n < c.least || n > c.least+30 {
+					t.Errorf("Add blocked after %d jobs, want about %d", n, c.least)
+				}
+				pool.Stop()
+				if err := <-refused; !errors.Is(err, ErrStopped) {
+					t.Errorf("Add returned %v", err)
+				}
+				if err := pool.Wait(); err != nil || len(w.order) != len(w.times("")) {
+					t.Errorf("%d results for %d requests in flight, error %v", len(w.order), len(w.times("")), err)
+				}
+			})
+		})
+	}
+}
+
+func TestSpillFailureEndsTheRun(t *testing.T) {
+	simulate(t, site.Pages, func(t *testing.T, w *web) {
+		w.limits.queueMemory, w.TempDir = 1, filepath.Join(w.TempDir, "missing")
+		if err := w.try(t, numbered("http://a.test/%d", 10)...); !errors.Is(err, ErrSpill) {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
+func TestCancelDropsRequestsInFlight(t *testing.T) {
+	simulate(t, func(_ http.ResponseWriter, r *http.Request) {
+		if r.Host == "slow.test" {
+			time.Sleep(time.Minute)
+		}
+	}, func(t *testing.T, w *web) {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		pool := w.start(ctx, t)
+		if err := errors.Join(pool.Add(Job{URL: "http://slow.test/"}), pool.Add(Job{URL: "http://a.test/"})); err != nil {
+			t.Fatal(err)
+		}
+		if err := pool.Wait(); !errors.Is(err, context.DeadlineExceeded) || time.Since(w.began) != time.Second {
+			t.Errorf("got %v after %v", err, time.Since(w.began))
+		}
+		if len(w.order) != 1 || w.order[0].URL != "http://a.test/" {
+			t.Errorf("results: %v", w.order)
+		}
+	})
+}
+
+// With every table and queue tiny, tasks spill, overflow and lose their cached robots.txt at every
+// step. Each must still end once, and each host keep its pace.
+func TestTinyLimitsLoseNothingAndKeepThePace(t *testing.T) {
+	const hosts = 12
+	for seed := range uint64(6) {
+		var failedOnce sync.Map
+		simulate(t, func(w http.ResponseWriter, r *http.Request) {
+			var n int
+			_, _ = fmt.Sscanf(r.Host, "h%d.", &n)
+			switch {
+			case r.URL.Path == "/robots.txt" && n%2 == 0:
+				redirectTo(w, fmt.Sprintf("http://h%02d.test/rules", (n+2)%hosts))
+			case r.URL.Path == "/rules":
+				fmt.Fprint(w, "User-agent: *\nDisallow: /private/\n")
+			case strings.HasPrefix(r.URL.Path, "/hop/"):
+				http.SetCookie(w, &http.Cookie{Name: "a", Value: "b"})
+				redirectTo(w, fmt.Sprintf("http://h%02d.test/%s", (n+5)%hosts, r.URL.Path[len("/hop/"):]))
+			case strings.HasPrefix(r.URL.Path, "/flaky/"):
+				if _, again := failedOnce.LoadOrStore(r.URL.Path, true); !again {
+					w.WriteHeader(http.StatusBadGateway)
+				}
+			default:
+				site.Pages(w, r)
+			}
+		}, func(t *testing.T, w *web) {
+			w.limits = limits{queueMemory: 1500, retryMemory: 400, robotsMemory: 12 * int(seed), busyHosts: 3, tableSize: 1}
+			w.IgnoreRobots, w.Workers, w.Rate = false, 1+int(seed), float64(seed%2*5)
+			random := rand.New(rand.NewPCG(seed, 0))
+			paths := []string{"page", "hop/page", "hop/hop/flaky", "flaky", "private", "hop/private"}
+			var urls []string
+			for i := range 80 {
+				urls = append(urls, fmt.Sprintf("http://h%02d.test/%s/%d", random.IntN(hosts), paths[random.IntN(len(paths))], i))
+			}
+			w.run(t, urls...)
+			for _, r := range w.order {
+				if strings.Contains(r.URL, "private") {
+					expect(t, r, "blocked robots")
+				} else {
+					expect(t, r, "ok settled")
+				}
+			}
+			for _, host := range numbered("h%02d.test", hosts) {
+				if between := gaps(w.times(host)); len(between) > 0 && slices.Min(between) < hostGap {
+					t.Errorf("seed %d: %s got requests %v apart", seed, host, slices.Min(between))
+				}
+			}
+		})
+	}
+}
+
+func TestBacklogKeepsOrderAndReusesCells(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	b := backlog{maxMemory: 3000, dir: t.TempDir()}
+	defer b.close()
+	var queues [5]queue
+	var models [5][]task
+	var peak int64
+	pop := func(i int) {
+		got, err := b.pop(&queues[i])
+		want := models[i][0]
+		if err != nil || fmt.Sprint(got.url, string(got.tag), got.key, got.cleared, got.page, got.robots) !=
+			fmt.Sprint(want.url, string(want.tag), want.key, want.cleared, want.page, want.robots) {
+			t.Fatalf("got %v, %v; want %v", got, err, want)
+		}
+		models[i] = models[i][1:]
+	}
+	for n := range 3000 {
+		i := random.IntN(len(queues))
+		if len(models[i]) > 0 && random.IntN(2) == 0 {
+			pop(i)
+			continue
+		}
+		added := task{url: fmt.Sprint(n), tag: make([]byte, random.IntN(700)), key: digest{byte(n)}, cleared: n%3 == 0}
+		added.page = chain{at: target{"o", "u", "/"}, hops: n, retries: 2, spent: 3, redial: true, cookies: []setCookie{{"f", "l"}}}
+		if n%2 == 0 {
+			added.robots = &chain{hops: 4}
+		}
+		models[i] = append(models[i], added)
+		if err := b.push(&queues[i], &added); err != nil {
+			t.Fatal(err)
+		}
+		peak = max(peak, b.diskSize())
+	}
+	for i := range queues {
+		for len(models[i]) > 0 {
+			pop(i)
+		}
+	}
+	if info, err := b.file.Stat(); err != nil || info.Size() > peak || b.memory != 0 || b.diskSize() != 0 {
+		t.Errorf("file %v (%v) for a peak of %d; %d bytes of memory and %d of disk still held", info.Size(), err, peak, b.memory, b.diskSize())
+	}
+}

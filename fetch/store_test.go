@@ -1,0 +1,135 @@
+package fetch
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/urlsieve/urlsieve/internal/site"
+)
+
+// expectFiles checks that dir holds these files and no others, temporary ones included.
+func expectFiles(t *testing.T, dir string, want ...string) {
+	t.Helper()
+	var got []string
+	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && (!entry.IsDir() || path == partialDir) {
+			got = append(got, path)
+		}
+		return err
+	})
+	if slices.Sort(want); err != nil || !slices.Equal(got, want) {
+		t.Errorf("files %q (%v), want %q", got, err, want)
+	}
+}
+
+func expectSafePath(t *testing.T, path string) {
+	t.Helper()
+	folder, name, _ := strings.Cut(path, "/")
+	if !filepath.IsLocal(path) || filepath.ToSlash(filepath.Clean(path)) != path || len(folder) > 255 || len(name) > 255 ||
+		strings.ContainsAny(folder+name, "/\\:*?\"<>|\x00\n") || strings.ContainsAny(folder[:1]+name[:1], ".-=+@") {
+		t.Errorf("unsafe path %q", path)
+	}
+}
+
+func TestBodyPath(t *testing.T) {
+	const hash = "ab000000000000000000000000000000"
+	for _, c := range []struct {
+		layout                 Layout
+		url, contentType, want string
+	}{
+		{ByHash, "http://example.com/a.php", "Text/HTML; charset=utf-8", "ab/#.html"},
+		{ByHash, "http://example.com/a.Parquet?b.c", "application/octet-stream", "ab/#.parquet"},
+		{ByHash, "http://example.com/a", "text/plain", "ab/#.txt"},
+		{ByHash, "http://example.com/a.b%2F..", "image/../../x", "ab/#.bin"},
+		{ByHost, "http://example.com:81/a/café 1.jpeg", "image/jpeg", "example.com/café_1-#.jpg"},
+		{ByHost, "http://example.com/a/", "text/html", "example.com/index-#.html"},
+		{ByHost, "http://[::1]/..%2F..%2Fx", "", "__1/______x-#.bin"},
+		{ByHost, "http://con.example/-rf", "", "_con.example/_rf-#.bin"},
+	} {
+		at, _ := parseTarget(c.url)
+		if got := bodyPath(c.layout, digest{0xab}, at, c.contentType); got != strings.Replace(c.want, "#", hash, 1) {
+			t.Errorf("%s: got %s, want %s", c.url, got, c.want)
+		}
+	}
+}
+
+func TestBodiesAreSavedWholeUnderSafeNames(t *testing.T) {
+	s := serve(t, site.Pages)
+	uris := []string{"/a", "/" + strings.Repeat("x", 300), "/" + strings.Repeat("%E6%97%A5", 300), "/a/..", "/..%2F..%2Fup", "/a%00b"}
+	for _, layout := range []Layout{ByHash, ByHost} {
+		for _, durable := range []bool{false, true} {
+			tr := loopbackTrial(t)
+			tr.Layout, tr.Durable = layout, durable
+			var urls, paths []string
+			for _, uri := range uris {
+				urls = append(urls, s.URL+uri)
+			}
+			tr.run(t, urls...)
+			for _, uri := range uris {
+				r, want := tr.results[s.URL+uri], site.Page(uri)
+				got, err := os.ReadFile(filepath.Join(tr.Dir, r.Path))
+				if err != nil || !bytes.Equal(got, want) || r.Size != int64(len(want)) || r.SHA256 != sha256.Sum256(want) {
+					t.Fatalf("%s: saved %q (%v) with result %+v", uri, got, err, r)
+				}
+				if hash := fmt.Sprintf("%x", sha256.Sum256([]byte(r.URL))); !strings.HasSuffix(r.Path, hash[:32]+".html") {
+					t.Errorf("%s is not named for %s", r.Path, hash)
+				}
+				expectSafePath(t, r.Path)
+				paths = append(paths, r.Path)
+			}
+			expectFiles(t, tr.Dir, paths...)
+		}
+	}
+}
+
+func TestLeftoversGoButALiveRunsFilesStay(t *testing.T) {
+	dir := t.TempDir()
+	open := func() (*store, string) {
+		s, err := openStore(dir)
+		if err != nil {
+			t.Fatal(err)
+		}
+		file, err := s.create()
+		if err != nil {
+			t.Fatal(err)
+		}
+		file.Close()
+		return s, file.Name()
+	}
+	live, liveTemp := open()
+	killed, killedTemp := open()
+	killed.lock.Close()
+	next, _ := open()
+	if _, err := os.Stat(killedTemp); !errors.Is(err, fs.ErrNotExist) {
+		t.Errorf("the killed run's file is still there: %v", err)
+	}
+	next.close()
+	if err := live.publish(liveTemp, "ab/body"); err != nil {
+		t.Error(err)
+	}
+	live.close()
+	expectFiles(t, dir, "ab/body")
+}
+
+func TestDiskErrorEndsTheRunWithNoRetryOrResult(t *testing.T) {
+	for _, durable := range []bool{false, true} {
+		s := serve(t, site.Pages)
+		tr := loopbackTrial(t)
+		tr.Layout, tr.Retries, tr.Durable = ByHost, 2, durable
+		if err := os.WriteFile(filepath.Join(tr.Dir, "127.0.0.1"), nil, 0o666); err != nil {
+			t.Fatal(err)
+		}
+		if err := tr.try(t, s.URL+"/a"); !errors.Is(err, ErrSave) || len(tr.order) > 0 || s.Count("/a") != 1 {
+			t.Errorf("got %v, results %v, requests %v", err, tr.order, s.Hits())
+		}
+		expectFiles(t, tr.Dir, "127.0.0.1")
+	}
+}
