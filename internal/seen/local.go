@@ -4,61 +4,135 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
+	"syscall"
 
 	"github.com/urlsieve/urlsieve/dedup"
+	"github.com/urlsieve/urlsieve/dedup/disk"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/mem"
 )
 
-type local struct {
-	seed     dedup.Seed
-	set      *dedup.Set
+// localSet is the seen set of one machine: in memory, and on disk too with a state or if exact.
+type localSet struct {
+	set      *disk.Set
+	state    *disk.State // nil if there is none
+	stored   disk.Info   // the state as it was found
 	capacity int
 }
 
-func openLocal(_ context.Context, cfg Config) (Set, error) {
-	if cfg.Exact || cfg.StateDir != "" {
-		return nil, errors.ErrUnsupported
+func openLocal(cfg Config) (Set, error) {
+	s := &localSet{stored: disk.Info{Seed: dedup.NewSeed()}}
+	if err := s.open(cfg); err != nil {
+		_ = s.Close()
+		return nil, withLocalHint(err)
 	}
-	policy, err := dedup.ParsePolicy(cmp.Or(cfg.Policy, "lru"))
+	return s, nil
+}
+
+func (s *localSet) open(cfg Config) (err error) {
+	if cfg.StateDir != "" {
+		if s.state, err = openState(cfg); err != nil {
+			return err
+		}
+		s.stored = s.state.Info()
+	}
+	options, err := s.options(cfg)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if cfg.AgreeKeys != nil {
-		if _, err := cfg.AgreeKeys(nil); err != nil {
-			return nil, err
+	s.capacity = options.Capacity
+	s.set, err = disk.NewSet(options)
+	return err
+}
+
+func openState(cfg Config) (*disk.State, error) {
+	if cfg.DryRun {
+		return disk.ReadState(cfg.StateDir)
+	}
+	return disk.OpenState(cfg.StateDir)
+}
+
+// options takes each setting from the user, else from the state, else from the defaults.
+func (s *localSet) options(cfg Config) (options disk.Options, err error) {
+	options = disk.Options{Exact: cfg.Exact || s.stored.Exact, TempDir: cfg.TempDir, State: s.state, Label: s.stored.Label}
+	options.TTL, options.Tentative = cfg.TTL, cfg.SettleEach
+	if options.Policy, err = dedup.ParsePolicy(cmp.Or(cfg.Policy, s.stored.Policy.String())); err != nil {
+		return options, err
+	}
+	options.Capacity = cmp.Or(cfg.Capacity, s.stored.Capacity, DefaultCapacity)
+	if cfg.Memory > 0 {
+		budget := cfg.Memory
+		if options.Exact || s.state != nil {
+			const buffers = 1 << 20
+			budget = max(budget-buffers, budget/2)
+		}
+		if options.Capacity = options.InMemory().CapacityFor(budget); options.Capacity == 0 {
+			return options, hint.With(fmt.Errorf("the %s left for URLs holds none", mem.Format(cfg.Memory)), "raise --memory")
 		}
 	}
-	options := dedup.Options{Capacity: cmp.Or(cfg.Capacity, DefaultCapacity), Policy: policy, TTL: cfg.TTL}
-	if cfg.Memory > 0 {
-		options.Capacity = options.CapacityFor(cfg.Memory)
+	if cfg.AgreeKeys != nil {
+		options.Label, err = cfg.AgreeKeys(s.stored.Label)
 	}
-	set, err := dedup.NewSet(options)
+	return options, err
+}
+
+func withLocalHint(err error) error {
+	switch {
+	case errors.Is(err, dedup.ErrTooLarge):
+		return hint.With(err, "give a smaller --capacity or --memory; with --exact, what does not fit goes to disk")
+	case errors.Is(err, disk.ErrNotState):
+		return hint.With(err, "give --state a folder of its own; a missing one is created")
+	case errors.Is(err, disk.ErrLocked):
+		return hint.With(err, "wait for that run to end, or give this one another --state")
+	case errors.Is(err, disk.ErrDamaged):
+		return hint.With(err, "restore the folder from a backup, or remove it to start again with nothing seen")
+	case errors.Is(err, disk.ErrNewer):
+		return hint.With(err, "upgrade urlsieve, or give this run another --state")
+	case errors.Is(err, disk.ErrSpill):
+		return hint.With(err, "give --temp-dir a folder with room, or raise --memory or --capacity")
+	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+		return hint.With(err, "the earlier state is whole; make room for a second copy of it, and run again")
+	}
+	return err
+}
+
+func (s *localSet) Seed() dedup.Seed { return s.stored.Seed }
+
+func (s *localSet) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
+	return withLocalHint(s.set.Sift(prints, verdicts))
+}
+
+func (s *localSet) Resolve(ctx context.Context) (func([]dedup.Verdict) error, error) {
+	next, err := s.set.Resolve(ctx)
 	if err != nil {
-		return nil, hint.With(err, "lower --capacity or --memory; --exact needs no large capacity")
+		return nil, withLocalHint(err)
 	}
-	return &local{dedup.NewSeed(), set, options.Capacity}, nil
+	return func(verdicts []dedup.Verdict) error { return withLocalHint(next(verdicts)) }, nil
 }
 
-func (l *local) Seed() dedup.Seed { return l.seed }
-
-func (l *local) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
-	l.set.Sift(prints, verdicts)
-	return nil
+func (s *localSet) Settle(prints []dedup.Fingerprint) error {
+	return withLocalHint(s.set.Settle(prints))
 }
 
-func (l *local) Resolve(context.Context) (func([]dedup.Verdict) error, error) {
-	return nil, errors.New("no key is held")
+func (s *localSet) Commit() error { return withLocalHint(s.set.Commit()) }
+
+func (s *localSet) Summary() Summary {
+	summary := Summary{Capacity: s.capacity, Evicted: s.set.Evicted()}
+	summary.Exact = summary.Evicted == 0 && s.stored.Evicted == 0
+	if summary.Evicted == 0 && s.stored.Evicted > 0 {
+		summary.Warnings = []string{fmt.Sprintf(
+			"earlier runs had no room for %d of this state's URLs, so repeats of those may have got through", s.stored.Evicted)}
+	}
+	return summary
 }
 
-func (l *local) Settle([]dedup.Fingerprint) error { return nil }
-
-func (l *local) Commit() error { return nil }
-
-func (l *local) Summary() Summary {
-	return Summary{Capacity: l.capacity, Evicted: l.set.Evicted(), Exact: l.set.Evicted() == 0}
-}
-
-func (l *local) Close() error {
-	l.set.Close()
+func (s *localSet) Close() error {
+	if s.set != nil {
+		s.set.Close()
+	}
+	if s.state != nil {
+		return s.state.Close()
+	}
 	return nil
 }

@@ -12,5 +12,5 @@ func Open(ctx context.Context, cfg Config) (Set, error) {
 	if cfg.RedisURL != "" {
 		return openRedis(ctx, cfg)
 	}
-	return openLocal(ctx, cfg)
+	return openLocal(cfg)
 }

@@ -1,0 +1,284 @@
+// Package disk extends the seen set of package dedup with what needs files: a State remembers keys
+// between runs and through crashes, and an exact Set spills what outgrows memory instead of
+// forgetting it.
+package disk
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/urlsieve/urlsieve/dedup"
+)
+
+// Options describe a Set. Only Capacity is required.
+type Options struct {
+	// Options describe the part in memory. If Tentative is set, a key is a repeat for the rest of
+	// the run once it is judged New, but enters the State only through Settle.
+	dedup.Options
+
+	// Exact makes the verdicts those of an unbounded set. Policy then has no effect.
+	Exact bool
+	// TempDir is where an exact set spills. The default is the folder of a State that can be
+	// written, or else the system's.
+	TempDir string
+
+	// State, if not nil, gives the set its first keys and receives its commits. Prints must be made
+	// with its seed. It must stay open, and otherwise unused, until the set is closed.
+	State *State
+	// Label is stored in the State for the caller, who may note there how keys are made.
+	Label []byte
+}
+
+// InMemory returns the options of the set's part in memory, whose Bytes are what the set takes,
+// buffers of about a mebibyte aside.
+func (o Options) InMemory() dedup.Options {
+	options := o.Options
+	options.KeepTimes = o.State != nil
+	options.Tentative = o.Tentative && o.State != nil
+	if o.Exact {
+		options.Policy = dedup.LRU
+	}
+	return options
+}
+
+// A Set judges fingerprints like a dedup.Set. It is safe for concurrent use.
+type Set struct {
+	options Options
+
+	mu sync.Mutex
+	// memory holds every key or, once there is a spill, the recent ones. It is nil after Resolve.
+	memory        *dedup.Set
+	spill         *spill
+	evictedBefore int64 // by earlier runs
+	unsaved       bool  // something may have changed since the last commit
+	closed        bool
+	resolveRoom   int
+}
+
+// NewSet returns a set that holds the keys of options.State. If they are more than its capacity
+// and it is not exact, it keeps those that were furthest from eviction.
+func NewSet(options Options) (*Set, error) {
+	if len(options.Label) > maxPayload-headerSize {
+		return nil, fmt.Errorf("settings of %d bytes are too long for a state", len(options.Label))
+	}
+	memory, err := dedup.NewSet(options.InMemory())
+	if err != nil {
+		return nil, err
+	}
+	s := &Set{options: options, memory: memory, unsaved: true, resolveRoom: max(options.Capacity, leastRoom)}
+	if options.State != nil {
+		if err := s.load(options.State); err != nil {
+			s.Close()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *Set) load(state *State) error {
+	s.evictedBefore = state.Info().Evicted
+	err := state.entries(func(entries []dedup.Entry) error {
+		if s.memory.Restore(entries); s.options.Exact && s.memory.Evicted() > 0 {
+			return errOverflow
+		}
+		return nil
+	})
+	if !errors.Is(err, errOverflow) {
+		return err
+	}
+	if s.spill, err = newSpill(s.tempDir()); err != nil {
+		return err
+	}
+	s.spill.known, s.spill.maxKnown = state.entries, state.Info().Keys
+	return nil
+}
+
+func (s *Set) tempDir() string {
+	if s.saves() {
+		return cmp.Or(s.options.TempDir, s.options.State.dir)
+	}
+	return cmp.Or(s.options.TempDir, os.TempDir())
+}
+
+func (s *Set) saves() bool { return s.options.State != nil && !s.options.State.readOnly }
+
+// Sift judges prints in order, and writes a verdict for each to verdicts, which must be as long.
+// Once the keys of an exact set have outgrown memory, each verdict is Seen or Held.
+func (s *Set) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed || s.memory == nil {
+		return fs.ErrClosed
+	}
+	s.unsaved = s.unsaved || len(prints) > 0
+	if s.options.Exact && s.spill == nil {
+		n := s.memory.Fill(prints, verdicts)
+		if n == len(prints) {
+			return nil
+		}
+		if err := s.beginSpill(); err != nil {
+			return err
+		}
+		prints, verdicts = prints[n:], verdicts[n:]
+	}
+	s.memory.Sift(prints, verdicts)
+	if s.spill != nil {
+		return s.spill.hold(prints, verdicts)
+	}
+	return nil
+}
+
+// beginSpill copies the keys to disk, so that memory can go on as a cache of the recent ones.
+func (s *Set) beginSpill() error {
+	spill, err := newSpill(s.tempDir())
+	if err != nil {
+		return err
+	}
+	known, err := record(spill.scratch, inBatches(s.memory.All()))
+	if err != nil {
+		spill.scratch.close()
+		return err
+	}
+	spill.known, spill.maxKnown = known.play, known.len
+	s.spill = spill
+	return nil
+}
+
+// Resolve ends the input and judges the Held prints, as of now. Each call of next fills its
+// argument with the following verdicts, New or Seen, in the order in which the prints were held.
+func (s *Set) Resolve(ctx context.Context) (next func([]dedup.Verdict) error, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed || s.memory == nil {
+		return nil, fs.ErrClosed
+	}
+	if s.spill == nil {
+		return new(tapeReader[dedup.Verdict]).read, nil
+	}
+	s.memory.Close()
+	s.memory = nil
+	if err := s.spill.resolve(ctx, s.resolveRoom, s.options.TTL); err != nil {
+		return nil, err
+	}
+	return func(verdicts []dedup.Verdict) error {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.unsaved = s.unsaved || !s.spill.unread.done()
+		return s.spill.unread.read(verdicts)
+	}, nil
+}
+
+// leastCompaction is the length below which a journal is never folded into the snapshot.
+const leastCompaction = 1 << 16
+
+// Settle durably adds prints, which were judged New, to the State of a Tentative set. It costs a
+// sync, so callers should gather prints into groups.
+func (s *Set) Settle(prints []dedup.Fingerprint) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return fs.ErrClosed
+	}
+	if !s.saves() || !s.options.Tentative || len(prints) == 0 {
+		return nil
+	}
+	// A journal extends a snapshot of this run's settings, and is folded in as it outgrows it.
+	state := s.options.State
+	if !s.sameSettings(state.Info()) || state.hasOthersJournal() || state.journaled > max(state.Info().Keys/2, leastCompaction) {
+		if err := s.save(); err != nil {
+			return err
+		}
+	}
+	s.unsaved = true
+	now := time.Now().UnixMilli()
+	for part := range slices.Chunk(prints, entriesPerFrame) {
+		entries := make([]dedup.Entry, len(part))
+		for i, p := range part {
+			entries[i] = dedup.Entry{Print: p, Time: now, Uses: 1}
+		}
+		if err := state.record(entries); err != nil {
+			return err
+		}
+		if s.spill == nil {
+			s.memory.Confirm(part)
+		}
+	}
+	return nil
+}
+
+func (s *Set) sameSettings(info Info) bool {
+	o := s.options
+	return info.Capacity == o.Capacity && info.Policy == o.Policy && info.Exact == o.Exact && bytes.Equal(info.Label, o.Label)
+}
+
+// Commit durably writes the set to its State, whole or not at all, leaving out expired and
+// tentative keys. Held keys are written only once next has given the last verdict.
+func (s *Set) Commit() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return fs.ErrClosed
+	}
+	if !s.saves() || !s.unsaved {
+		return nil
+	}
+	return s.save()
+}
+
+func (s *Set) save() error {
+	o := s.options
+	var entries source[dedup.Entry]
+	switch {
+	case s.spill == nil:
+		entries = keep(inBatches(s.memory.All()), func(e dedup.Entry) bool { return !e.Tentative })
+	case o.Tentative:
+		entries = unexpired(o.State.entries, o.TTL)
+	default:
+		entries = unexpired(s.spill.passed, o.TTL)
+	}
+	err := o.State.save(Info{
+		Seed:     o.State.Info().Seed,
+		Evicted:  s.evictedBefore + s.evicted(),
+		Capacity: o.Capacity,
+		Policy:   o.Policy,
+		Exact:    o.Exact,
+		Label:    o.Label,
+	}, entries)
+	s.unsaved = err != nil
+	return err
+}
+
+// Evicted returns how many keys this set, loading included, forgot for lack of room.
+func (s *Set) Evicted() int64 {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.evicted()
+}
+
+func (s *Set) evicted() int64 {
+	if s.options.Exact {
+		return 0
+	}
+	return s.memory.Evicted()
+}
+
+// Close releases the set's memory and temporary files. It does not commit, or close the State.
+func (s *Set) Close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closed = true
+	if s.memory != nil {
+		s.memory.Close()
+	}
+	if s.spill != nil {
+		s.spill.scratch.close()
+	}
+}
