@@ -1,0 +1,120 @@
+package rows
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
+)
+
+// jsonLines returns the sample's lines that are JSON objects or arrays, from index start on.
+func (s *sample) jsonLines(start, most int) ([][]byte, error) {
+	var lines [][]byte
+	for seen := 0; start < len(s.data) && seen < most; seen++ {
+		line := firstLine(s.data[start:])
+		if isTooDeep(line) {
+			return nil, s.errorAt(start, errDeepJSON)
+		}
+		start += len(line)
+		if line = bytes.TrimSpace(line); len(line) > 0 && strings.IndexByte("{[", line[0]) >= 0 && gjson.ValidBytes(line) {
+			lines = append(lines, line)
+		}
+	}
+	return lines, nil
+}
+
+// isJSON reports whether the file is JSON Lines, and refuses a JSON document.
+func (s *sample) isJSON(start int) (bool, error) {
+	if s.options.Format != Auto {
+		return s.options.Format == JSONL, nil
+	}
+	line := bytes.TrimSpace(firstLine(s.data[start:]))
+	afterBracket := bytes.TrimSpace(line[1:])
+	isArray := line[0] == '[' && (len(afterBracket) == 0 || afterBracket[0] == '{' || afterBracket[0] == '"')
+	if isArray || string(line) == "{" {
+		return false, hint.With(errors.New("is one JSON document, not JSON Lines"),
+			"write one object a line, as with jq -c '.[]'")
+	}
+	if s.hasExtension(".jsonl", ".ndjson") && line[0] != '"' {
+		return true, nil
+	}
+	// A log that is read from its middle begins with the rest of a line.
+	if line[0] != '{' && line[len(line)-1] != '}' {
+		return false, nil
+	}
+	lines, err := s.jsonLines(start, 3)
+	return len(lines) > 0, err
+}
+
+// jsonFields gathers the fields of sample lines, as if they were columns.
+type jsonFields struct {
+	index   map[string]int
+	names   []string // dotted
+	paths   []string // in gjson's syntax
+	tallies []tally
+}
+
+func (f *jsonFields) add(value gjson.Result, name, path string, depth int) {
+	const deepest = 8
+	if value.IsObject() && depth < deepest {
+		value.ForEach(func(key, inner gjson.Result) bool {
+			f.add(inner, name+"."+key.Str, path+"."+gjson.Escape(key.Str), depth+1)
+			return len(f.names) < maxColumns
+		})
+		return
+	}
+	if depth == 0 {
+		return
+	}
+	i, known := f.index[path]
+	if !known {
+		i, f.index[path] = len(f.names), len(f.names)
+		f.names, f.paths, f.tallies = append(f.names, name[1:]), append(f.paths, path[1:]), append(f.tallies, tally{})
+	}
+	f.tallies[i][likenessOf([]byte(value.Str))]++
+}
+
+func (s *sample) detectJSON(layout *Layout, start int, earlier *Layout) error {
+	layout.Format = JSONL
+	if earlier != nil {
+		return nil
+	}
+	lines, err := s.jsonLines(start, sampleRows)
+	if err != nil {
+		return err
+	}
+	asked := s.options.Column
+	steps := strings.Split(asked, ".")
+	for i, step := range steps {
+		steps[i] = gjson.Escape(step)
+	}
+	layout.path = strings.Join(steps, ".")
+	hasPath := func(line []byte) bool { return gjson.GetBytes(line, layout.path).Exists() }
+	if asked != "" && slices.ContainsFunc(lines, hasPath) {
+		return nil
+	}
+
+	fields := jsonFields{index: map[string]int{}}
+	for _, line := range lines {
+		fields.add(gjson.ParseBytes(line), "", "", 0)
+	}
+	// With both flags given, a field that is rare need not be in the sample.
+	trusted := asked != "" && s.options.Format == JSONL && !s.whole
+	column, err := chooseColumn(asked, fields.names, fields.tallies, s.mayGrow(countLineEnds(s.data)))
+	switch {
+	case err == nil:
+		layout.path = fields.paths[column]
+	case trusted:
+		return nil
+	case errors.Is(err, errUnsure):
+	case len(lines) == 0:
+		return hint.With(s.errorAt(start, faultErrors[BadJSON]), "name the real format with --format")
+	default:
+		return hint.With(err, "choose a field with --column, as in --column page.url")
+	}
+	return err
+}

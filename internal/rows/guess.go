@@ -1,0 +1,185 @@
+package rows
+
+import (
+	"bytes"
+	"slices"
+)
+
+// mostTitleRows bounds how far down a header is looked for.
+const mostTitleRows = 50
+
+// urlNames are what a list's header is likely to say.
+var urlNames = []string{"url", "urls", "uri", "link", "links", "address", "href", "loc", "website", "page"}
+
+// A sampleRow is a row of the sample that is not blank.
+type sampleRow struct {
+	start, end int
+	cells      []cell
+	likeness   []likeness
+	best       likeness // the highest of them
+	filled     int      // cells up to the last that is not empty
+}
+
+// A guess is a reading of the sample under one separator.
+type guess struct {
+	separator byte
+	rows      []sampleRow
+	header    int  // index in rows, or -1
+	named     bool // the header has the name that is looked for
+	width     int
+	fit       int // rows of that width that hold a URL
+	sure      int // rows that surely hold a URL
+}
+
+func (g *guess) body() []sampleRow { return g.rows[g.header+1:] }
+
+// readRows splits the sample from index start on, with the code that splits the file later.
+func (s *sample) readRows(start int, separator byte, format Format) []sampleRow {
+	data := s.data[start:]
+	if !s.whole && !s.full {
+		whole := cutter{separator: separator, quoting: format == CSV, maxRow: s.options.MaxRow}
+		data = data[:whole.cut(data)]
+	} else if len(data) > 0 && !isLineEnd(data[len(data)-1]) {
+		data = append(data, '\n') // the Reader leaves room for this
+	}
+	chunk := &Chunk{layout: &Layout{Format: format, separator: separator, filled: len(data)}, maxRow: s.options.MaxRow}
+	chunk.data = data
+	_ = chunk.Split() // a row that is too long ends the sample, and is reported when it is read
+
+	var rows []sampleRow
+	room := 4 * maxColumns
+	for i := 0; i < min(chunk.Len(), sampleRows) && room > 0; i++ {
+		row := sampleRow{start: start + int(chunk.spans[i].start), end: min(len(s.data), start+int(chunk.spans[i].end))}
+		for c := range cells(TrimLineEnd(chunk.Raw(i)), separator) {
+			like := likenessOf(c.raw)
+			row.cells, row.likeness, row.best = append(row.cells, c), append(row.likeness, like), max(row.best, like)
+			if like != empty {
+				row.filled = len(row.cells)
+			}
+			if len(row.cells) > maxColumns {
+				break
+			}
+		}
+		rows, room = append(rows, row), room-len(row.cells)
+	}
+	return rows
+}
+
+func (s *sample) guess(start int, separator byte, format Format) *guess {
+	g := &guess{separator: separator, rows: s.readRows(start, separator, format), header: -1}
+	if len(g.rows) == 0 {
+		return g
+	}
+	if !s.options.NoHeader {
+		s.findHeader(g)
+	}
+	if g.header >= 0 {
+		g.width = len(g.rows[g.header].cells)
+	} else {
+		g.width = commonWidth(g.rows)
+	}
+	for _, row := range g.body() {
+		if row.best >= maybeURL && row.filled <= g.width && len(row.cells) >= g.width {
+			g.fit++
+		}
+		if row.best == surelyURL {
+			g.sure++
+		}
+	}
+	return g
+}
+
+// commonWidth returns the width of most rows; of two that are as common, the lesser.
+func commonWidth(rows []sampleRow) int {
+	counts, common := map[int]int{}, 0
+	for _, row := range rows {
+		width := len(row.cells)
+		if counts[width]++; counts[width] > counts[common] || counts[width] == counts[common] && width < common {
+			common = width
+		}
+	}
+	return common
+}
+
+func (r *sampleRow) hasName(names ...string) bool {
+	const longestName = 1024
+	return slices.ContainsFunc(r.cells, func(c cell) bool {
+		return len(c.raw) <= longestName && slices.ContainsFunc(names, func(name string) bool {
+			return sameName(string(c.appendText(nil)), name)
+		})
+	})
+}
+
+// findHeader looks among the rows above the first URL, so that no URL is ever taken for a title.
+func (s *sample) findHeader(g *guess) {
+	firstURL := slices.IndexFunc(g.rows, func(r sampleRow) bool { return r.best >= maybeURL })
+	top := g.rows[:min(len(g.rows), mostTitleRows)]
+	if firstURL >= 0 {
+		top = top[:min(len(top), firstURL+1)]
+	}
+	for i, row := range top {
+		if (row.best < surelyURL || s.options.HasHeader) && row.hasName(s.wantedName()) {
+			g.header, g.named = i, true
+			return
+		}
+	}
+
+	candidate := 0
+	if firstURL > 0 {
+		candidate = s.likeliestHeader(g.rows[:min(len(top), firstURL)])
+	}
+	if s.options.HasHeader || g.looksLikeHeader(candidate, s.options.Format == Lines || firstURL < 0) {
+		g.header = candidate
+	}
+}
+
+// likeliestHeader returns the row that has the most names. Of equals it takes the first, unless a
+// later one follows a blank line or has a name for URLs.
+func (s *sample) likeliestHeader(rows []sampleRow) int {
+	best, bestScore := 0, 0
+	for i, row := range rows {
+		score := 4 * len(indexesOf(row.likeness, func(l likeness) bool { return l == text }))
+		if row.hasName(urlNames...) {
+			score += 2
+		}
+		if i > 0 && rows[i-1].end < row.start {
+			score++
+		}
+		if score > bestScore {
+			best, bestScore = i, score
+		}
+	}
+	return best
+}
+
+// looksLikeHeader weighs a row that lacks the wanted name. If strict, the first line of a list is a
+// header only by its name.
+func (g *guess) looksLikeHeader(index int, strict bool) bool {
+	row, tallies := g.rows[index], tallyColumns(g.rows[index+1:], len(g.rows[index].cells))
+	switch {
+	case row.best == surelyURL || row.best < text:
+		return false
+	case row.best == text && row.hasName(urlNames...):
+		return true
+	case g.separator == noSeparator:
+		return !strict && row.best == text && !bytes.ContainsRune(row.cells[0].raw, '/')
+	}
+	for i, t := range tallies {
+		if row.likeness[i] >= text && t[number] > 0 && t[number] == t.filled() {
+			return true // a name above numbers
+		}
+	}
+	return !slices.ContainsFunc(urlColumns(tallies), func(i int) bool {
+		return row.likeness[i] != text || bytes.EqualFold(row.cells[i].raw, []byte("n/a"))
+	})
+}
+
+func tallyColumns(rows []sampleRow, width int) []tally {
+	tallies := make([]tally, width)
+	for _, row := range rows {
+		for i, like := range row.likeness[:min(width, len(row.likeness))] {
+			tallies[i][like]++
+		}
+	}
+	return tallies
+}

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package rows
+
+import "io"
+
+func widenPipe(io.Reader) {}

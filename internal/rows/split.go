@@ -1,0 +1,167 @@
+package rows
+
+import (
+	"bytes"
+	"fmt"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
+)
+
+// MaxTableRows bounds the rows of a Table, and so the memory that a chunk of tiny rows needs.
+const MaxTableRows = 8192
+
+// A Chunk is a piece of one file that holds whole rows, each with an ending. The zero value is ready
+// for Reader.Next, and keeps its buffers from one use to the next.
+type Chunk struct {
+	Table
+	File      string
+	FirstLine int64 // of the chunk in its file; 0 if it goes on where the previous chunk ended
+	Lines     int   // that Split has passed so far
+
+	layout  *Layout
+	maxRow  int
+	pos     int
+	buffer  []byte
+	release func()
+	marks   markBuffer
+}
+
+// Done reports whether Split has reached the end of the chunk.
+func (c *Chunk) Done() bool { return c.pos == len(c.data) }
+
+// Release gives back what the chunk borrowed from its Reader, which may be waiting for it.
+func (c *Chunk) Release() {
+	if c.release != nil {
+		c.release()
+		c.release = nil
+	}
+}
+
+func errLongRow(maxRow int) error {
+	return hint.With(fmt.Errorf("the row is longer than %d bytes", maxRow), "raise --max-row-size")
+}
+
+// Split replaces the Table with the chunk's next rows, leaving out blank ones and repeats of the
+// header. After an error, the Table holds the rows before the bad one, and Lines counts up to it.
+func (c *Chunk) Split() error {
+	c.spans, c.unescaped = c.spans[:0], c.unescaped[:0]
+	data, layout := c.data, c.layout
+	separator, column, filled := layout.separator, layout.Column, layout.filled
+	quote := byte(noSeparator)
+	if layout.Format == CSV {
+		quote = '"'
+	}
+	header := TrimLineEnd(layout.Header)
+	isJSON := layout.Format == JSONL
+
+	var (
+		rowStart, cellStart = c.pos, c.pos
+		cell                int // index of the cell being read
+		urlStart, urlEnd    int
+		skipTo              int // marks before this are inside a quoted cell, or a CRLF
+		innerLines          int
+		fault               Fault
+	)
+	for base := c.pos; base < len(data); base += markWindow {
+		for _, mark := range c.marks.find(data[base:min(base+markWindow, len(data))], separator, quote) {
+			at := base + int(mark)
+			b := data[at]
+			if at < skipTo {
+				if at >= rowStart && isLineEnd(b) && afterLineEnd(data, at) == at+1 {
+					innerLines++
+				}
+				continue
+			}
+			if b == '"' {
+				if at == cellStart && fault == 0 {
+					if end, how := findClose(data, at+1, rowStart+c.maxRow, separator); how == closed {
+						skipTo = end + 1
+					} else {
+						fault = OpenQuote
+					}
+				}
+				continue
+			}
+			if cell == column {
+				urlStart, urlEnd = cellStart, at
+			}
+			cell++
+			cellStart = at + 1
+			if !isLineEnd(b) {
+				continue
+			}
+
+			if at-rowStart > c.maxRow {
+				return errLongRow(c.maxRow)
+			}
+			end := afterLineEnd(data, at)
+			c.spans = append(c.spans, span{})
+			s := &c.spans[len(c.spans)-1]
+			s.start, s.end, s.line = uint32(rowStart), uint32(end), uint32(c.Lines)
+			s.urlStart, s.urlEnd, s.fault = uint32(urlStart), uint32(urlEnd), fault
+			// An ordinary row has a URL cell that begins with a letter or the like.
+			first := data[urlStart]
+			if first <= '"' || first > 'z' || urlStart == urlEnd || cell > filled || fault != 0 ||
+				isJSON || at-rowStart == len(header) || data[rowStart] == byteOrderMark[0] {
+				if err := c.review(s, data[rowStart:at], cell); err != nil {
+					return err
+				}
+			}
+			c.Lines += innerLines + 1
+			c.pos = end
+			if len(c.spans) == MaxTableRows {
+				return nil
+			}
+			rowStart, cellStart, skipTo = end, end, end
+			cell, urlStart, urlEnd, innerLines, fault = 0, 0, 0, 0, 0
+		}
+	}
+	if !c.Done() {
+		return errLongRow(c.maxRow) // the Reader gave up on finding the row's end
+	}
+	return nil
+}
+
+// review finishes or removes the last row of the Table, which is not an ordinary one.
+func (c *Chunk) review(s *span, row []byte, width int) error {
+	layout := c.layout
+	url := c.data[s.urlStart:s.urlEnd]
+	switch {
+	case c.isFiller(row):
+		c.spans = c.spans[:len(c.spans)-1]
+		return nil
+	case layout.Format == JSONL:
+		if err := c.readJSON(s, row); err != nil {
+			c.spans = c.spans[:len(c.spans)-1]
+			return err
+		}
+	case s.fault != 0:
+	case width <= layout.Column:
+		s.fault = TooShort
+	case width > layout.filled && !blankFrom(row, layout.separator, layout.filled):
+		s.fault = TooWide
+	case layout.Format == CSV && len(url) > 0 && url[0] == '"':
+		s.urlStart, s.urlEnd = s.urlStart+1, s.urlEnd-1
+		if inner := url[1 : len(url)-1]; bytes.IndexByte(inner, '"') >= 0 {
+			from := len(c.unescaped)
+			c.unescaped = cell{inner, true}.appendText(c.unescaped)
+			c.setUnescaped(s, from)
+		}
+	}
+	if s.fault != 0 {
+		s.urlStart, s.urlEnd = 0, 0
+	}
+	return nil
+}
+
+// isFiller reports whether a row is blank or repeats the header, as in files joined with cat.
+func (c *Chunk) isFiller(row []byte) bool {
+	row = bytes.TrimPrefix(row, []byte(byteOrderMark))
+	if bytes.Equal(row, TrimLineEnd(c.layout.Header)) {
+		return true
+	}
+	if c.layout.Format != CSV {
+		return cell{raw: row}.isBlank()
+	}
+	return blankFrom(row, c.layout.separator, 0)
+}

@@ -1,0 +1,75 @@
+package rows
+
+import "errors"
+
+// A Fault says why a row has no URL cell to look at.
+type Fault uint8
+
+// The faults. The zero value is a sound row.
+const (
+	OpenQuote Fault = iota + 1
+	TooWide
+	TooShort
+	BadJSON
+	NoField
+)
+
+var faultErrors = [...]error{
+	OpenQuote: errors.New("a quote is never closed"),
+	TooWide:   errors.New("the row has more cells than the table has columns"),
+	TooShort:  errors.New("the row ends before the URL column"),
+	BadJSON:   errors.New("the line is not valid JSON"),
+	NoField:   errors.New("the URL field is missing or is not a string"),
+}
+
+// A span locates a row in Table.data. A URL that starts past the end of data is in Table.unescaped.
+type span struct {
+	start, end       uint32
+	urlStart, urlEnd uint32
+	line             uint32
+	fault            Fault
+}
+
+// A Table is a run of rows. The slices it returns are valid until its Chunk is split or read again.
+type Table struct {
+	data      []byte
+	unescaped []byte
+	spans     []span
+}
+
+// Len returns the number of rows.
+func (t *Table) Len() int { return len(t.spans) }
+
+// Raw returns row i as it was written, with its ending.
+func (t *Table) Raw(i int) []byte { return t.data[t.spans[i].start:t.spans[i].end] }
+
+// URL returns the unquoted URL cell of row i. It is empty if the row has a fault.
+func (t *Table) URL(i int) []byte {
+	s := &t.spans[i]
+	if size := uint32(len(t.data)); s.urlStart >= size {
+		return t.unescaped[s.urlStart-size : s.urlEnd-size]
+	}
+	return t.data[s.urlStart:s.urlEnd]
+}
+
+// Fault returns what is wrong with the form of row i, or nil.
+func (t *Table) Fault(i int) error { return faultErrors[t.spans[i].fault] }
+
+// Line returns the number of lines in the chunk before row i.
+func (t *Table) Line(i int) int { return int(t.spans[i].line) }
+
+// Reset empties a Table that is filled by Append.
+func (t *Table) Reset() { t.data, t.spans = t.data[:0], t.spans[:0] }
+
+// Append adds a copy of a row to a Table that is not a Chunk's.
+func (t *Table) Append(raw, url []byte, line int) {
+	start := uint32(len(t.data))
+	end := start + uint32(len(raw))
+	t.data = append(append(t.data, raw...), url...)
+	t.spans = append(t.spans, span{start: start, end: end, urlStart: end, urlEnd: uint32(len(t.data)), line: uint32(line)})
+}
+
+// setUnescaped makes t.unescaped[from:] the URL of s.
+func (t *Table) setUnescaped(s *span, from int) {
+	s.urlStart, s.urlEnd = uint32(len(t.data)+from), uint32(len(t.data)+len(t.unescaped))
+}
