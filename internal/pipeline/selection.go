@@ -1,0 +1,63 @@
+package pipeline
+
+import (
+	"bytes"
+	"regexp"
+
+	"github.com/zeebo/xxh3"
+
+	"github.com/urlsieve/urlsieve/normalize"
+)
+
+// A Selection picks rows by their key, before the seen set is asked.
+type Selection struct {
+	Include []*regexp.Regexp // if any, a key must match one
+	Exclude []*regexp.Regexp
+	Always  []*regexp.Regexp
+	Shard   Shard
+}
+
+// A Shard is share Index, from 1, of Count. The zero value is everything.
+type Shard struct{ Index, Count int }
+
+// shareOf returns the share of count that a key belongs to. Machines that run different releases
+// must agree on it, so it never changes.
+func shareOf(key []byte, count int) int {
+	host := bytes.TrimSuffix(normalize.Host(key), []byte("."))
+	if len(host) == 0 {
+		return 1
+	}
+	for _, c := range host {
+		if 'A' <= c && c <= 'Z' { // only at the level none
+			host = bytes.ToLower(host)
+			break
+		}
+	}
+	return 1 + int(xxh3.Hash(host)%uint64(count))
+}
+
+func (s *Selection) isEverything() bool {
+	return len(s.Include)+len(s.Exclude)+len(s.Always) == 0 && s.Shard.Count <= 1
+}
+
+// judge returns Filtered, Always, or Unique for a key that is left to the seen set.
+func (s *Selection) judge(key []byte) Status {
+	switch {
+	case s.Shard.Count > 1 && shareOf(key, s.Shard.Count) != s.Shard.Index,
+		len(s.Include) > 0 && !matchesAny(s.Include, key),
+		matchesAny(s.Exclude, key):
+		return Filtered
+	case matchesAny(s.Always, key):
+		return Always
+	}
+	return Unique
+}
+
+func matchesAny(patterns []*regexp.Regexp, key []byte) bool {
+	for _, pattern := range patterns {
+		if pattern.Match(key) {
+			return true
+		}
+	}
+	return false
+}
