@@ -17,7 +17,7 @@ import (
 // A spool keeps batches on disk, in order, until the seen set can judge their held rows.
 //
 // A batch is its size in 4 bytes, its file's name and first line, and its rows. A row is its status,
-// line, raw bytes, URL, and key or reason. Numbers are varints, and each text follows its length.
+// fault, line, raw bytes, URL, and key or reason. Numbers are varints, and each text follows its length.
 type spool struct {
 	file        *os.File
 	skipKeys    bool
@@ -66,7 +66,7 @@ func (s *spool) write(b *Batch) error {
 		if status == Invalid {
 			note = []byte(b.Reason(i).Error())
 		}
-		out = binary.AppendUvarint(append(out, byte(status)), uint64(b.Table.Line(i)))
+		out = binary.AppendUvarint(append(out, byte(status), byte(b.Fault(i))), uint64(b.Table.Line(i)))
 		out = appendText(appendText(appendText(out, b.Raw(i)), url), note)
 	}
 	binary.LittleEndian.PutUint32(out, uint32(len(out)-sizeBytes))
@@ -108,8 +108,8 @@ func (s *spool) read(b *Batch) (heldRows int, err error) {
 	b.Reset()
 	b.File, b.firstLine = string(in.text()), int64(in.number())
 	for len(in) > 0 {
-		status, line := Status(in.number()), in.number()
-		b.Append(in.text(), in.text(), line)
+		status, fault, line := Status(in.number()), rows.Fault(in.number()), in.number()
+		b.Append(in.text(), in.text(), line, fault)
 		if note := in.text(); status == Invalid {
 			b.setReason(errors.New(string(note)))
 		} else {

@@ -142,7 +142,7 @@ func (w *worker) makeKeys() {
 		if w.firstNotUTF8 < 0 && !utf8.Valid(url) {
 			w.firstNotUTF8 = i
 		}
-		reason := w.chunk.Fault(i)
+		reason := w.chunk.Fault(i).Err()
 		if reason == nil {
 			b.keys, reason = w.Keys.AppendKey(b.keys, url)
 		}

@@ -112,7 +112,7 @@ func (s *sample) detectJSON(layout *Layout, start int, earlier *Layout) error {
 		return nil
 	case errors.Is(err, errUnsure):
 	case len(lines) == 0:
-		return hint.With(s.errorAt(start, faultErrors[BadJSON]), "name the real format with --format")
+		return hint.With(s.errorAt(start, BadJSON.Err()), "name the real format with --format")
 	default:
 		return hint.With(err, "choose a field with --column, as in --column page.url")
 	}

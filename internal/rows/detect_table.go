@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
 // separators are tried in this order, and the first of two that do equally well is taken.
@@ -159,8 +161,8 @@ func (s *sample) bestGuess(layout *Layout, start int) *guess {
 	case s.options.Delimiter != 0, s.options.Column != "", s.options.Format == CSV, evenWidth && s.hasExtension(".csv", ".tsv"):
 		return best
 	case evenWidth && len(best.rows) > 1:
-		layout.Warning = fmt.Sprintf("%s: each line is read as one URL, but all have the same number of %q; if those split columns, pass -d %[2]q",
-			displayName(s.name), best.separator)
+		layout.Warning = hint.With(fmt.Errorf("%s: each line is read as one URL, though all hold the same number of %q",
+			displayName(s.name), best.separator), "pass -d %q if those split columns, or else --format lines", best.separator)
 	}
 	return list
 }

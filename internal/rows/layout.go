@@ -59,7 +59,7 @@ type Layout struct {
 	Width     int      // cells in a row
 	Column    int      // index of the URL's cell
 	LineEnd   string   // ending of the first line
-	Warning   string   // a doubt about the detection, or ""
+	Warning   error    // a doubt about the detection
 
 	separator byte   // for reading cells
 	filled    int    // cells that may hold text: Width, less unnamed empty columns at the end
@@ -77,6 +77,20 @@ func (l *Layout) Cells(row []byte) []string {
 		texts = append(texts, string(c.appendText(nil)))
 	}
 	return texts
+}
+
+// SplitAtWidth divides a CSV row that has no ending into its first cells, at most Width of them, and
+// the surplus from its delimiter on. A surplus that holds no text is left out.
+func (l *Layout) SplitAtWidth(row []byte) (first []byte, count int, surplus []byte) {
+	end := -1
+	for ; count < l.Width && end < len(row); count++ {
+		_, size := firstCell(row[end+1:], l.separator)
+		end += 1 + size
+	}
+	if blankFrom(row[end:], l.separator, 0) {
+		return row[:end], count, nil
+	}
+	return row[:end], count, row[end:]
 }
 
 // TrimLineEnd returns row without its ending.

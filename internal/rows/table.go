@@ -22,6 +22,9 @@ var faultErrors = [...]error{
 	NoField:   errors.New("the URL field is missing or is not a string"),
 }
 
+// Err returns the fault in a user's words, or nil for a sound row.
+func (f Fault) Err() error { return faultErrors[f] }
+
 // A span locates a row in Table.data. A URL that starts past the end of data is in Table.unescaped.
 type span struct {
 	start, end       uint32
@@ -52,8 +55,8 @@ func (t *Table) URL(i int) []byte {
 	return t.data[s.urlStart:s.urlEnd]
 }
 
-// Fault returns what is wrong with the form of row i, or nil.
-func (t *Table) Fault(i int) error { return faultErrors[t.spans[i].fault] }
+// Fault returns what is wrong with the form of row i.
+func (t *Table) Fault(i int) Fault { return t.spans[i].fault }
 
 // Line returns the number of lines in the chunk before row i.
 func (t *Table) Line(i int) int { return int(t.spans[i].line) }
@@ -62,11 +65,11 @@ func (t *Table) Line(i int) int { return int(t.spans[i].line) }
 func (t *Table) Reset() { t.data, t.spans = t.data[:0], t.spans[:0] }
 
 // Append adds a copy of a row to a Table that is not a Chunk's.
-func (t *Table) Append(raw, url []byte, line int) {
+func (t *Table) Append(raw, url []byte, line int, fault Fault) {
 	start := uint32(len(t.data))
 	end := start + uint32(len(raw))
 	t.data = append(append(t.data, raw...), url...)
-	t.spans = append(t.spans, span{start: start, end: end, urlStart: end, urlEnd: uint32(len(t.data)), line: uint32(line)})
+	t.spans = append(t.spans, span{start, end, end, uint32(len(t.data)), uint32(line), fault})
 }
 
 // setUnescaped makes t.unescaped[from:] the URL of s.
