@@ -1,0 +1,99 @@
+package cli
+
+import (
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/output"
+)
+
+const standardOutputName = "standard output"
+
+func (inv *invocation) standardOutput() *output.File {
+	if inv.console.terminal && isTerminal(os.Stdout) {
+		return output.Stream(standardOutputName, os.Stdout, sharedScreen{os.Stdout, inv.console})
+	}
+	return output.Stream(standardOutputName, os.Stdout, os.Stdout)
+}
+
+// createOutput opens path, or standard output if that is "" or "-". The caller closes it.
+func (inv *invocation) createOutput(path string, mode output.Mode) (*output.File, error) {
+	if path == "" || path == "-" {
+		return inv.standardOutput(), nil
+	}
+	file, err := output.Create(path, mode)
+	if err == nil {
+		inv.mu.Lock()
+		defer inv.mu.Unlock()
+		inv.outputs = append(inv.outputs, file)
+	}
+	return file, err
+}
+
+func (inv *invocation) removeTemporaryFiles() {
+	inv.mu.Lock()
+	defer inv.mu.Unlock()
+	for _, file := range inv.outputs {
+		file.RemoveTemporary()
+	}
+}
+
+// A place is a file that a run reads or writes.
+type place struct {
+	role string
+	path string      // absolute; "" for a standard stream
+	info fs.FileInfo // nil if it does not exist
+}
+
+func placeOf(role, path string, stream *os.File) place {
+	p := place{role: role}
+	if path == "-" {
+		p.info, _ = stream.Stat()
+		return p
+	}
+	p.info, _ = os.Stat(path)
+	if folder, err := filepath.EvalSymlinks(filepath.Dir(path)); err == nil {
+		path = filepath.Join(folder, filepath.Base(path))
+	}
+	p.path, _ = filepath.Abs(path)
+	return p
+}
+
+func (p place) clashesWith(other place) bool {
+	if p.info == nil || other.info == nil {
+		return p.path != "" && p.path == other.path
+	}
+	return p.info.Mode().IsRegular() && os.SameFile(p.info, other.info)
+}
+
+// checkPlaces refuses an output that is also an input or another output, under any name.
+func (o *jobOptions) checkPlaces(inputs []string) error {
+	var places []place
+	for _, path := range inputs {
+		places = append(places, placeOf("an input", path, os.Stdin))
+	}
+	outputs := []setting{{"--output", o.output}, {"--duplicates", o.duplicates}, {"--rejects", o.rejects}}
+	if o.output == "" {
+		outputs[0] = setting{standardOutputName, "-"}
+	}
+	if o.stats != "-" {
+		outputs = append(outputs, setting{"--stats", o.stats})
+	}
+	for _, out := range outputs {
+		if out.value == "" {
+			continue
+		}
+		p := placeOf(out.name, out.value, os.Stdout)
+		if i := slices.IndexFunc(places, p.clashesWith); i >= 0 {
+			if out.value != "-" {
+				out.name += " " + out.value
+			}
+			return hint.With(usageErrorf("%s is the same file as %s", out.name, places[i].role), "write to another file")
+		}
+		places = append(places, p)
+	}
+	return nil
+}

@@ -1,0 +1,135 @@
+// Package cli is the command line: flags, messages, progress and exit codes.
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/urlsieve/urlsieve/internal/output"
+	"github.com/urlsieve/urlsieve/internal/rows"
+)
+
+// The exit codes. After a signal the code is exitSignal plus its number.
+const (
+	exitFailed     = 1
+	exitUsage      = 2
+	exitSomeFailed = 3
+	exitSignal     = 128
+)
+
+const (
+	defaultGrace = 3 * time.Second
+	abortGrace   = time.Second
+)
+
+// Version is the release. It stands in the source so that every way to build gives the same.
+const Version = "0.1.0"
+
+// An invocation is what a running command has to work with.
+type invocation struct {
+	ctx      context.Context // ends at the first signal
+	abort    context.Context // ends at the second
+	command  *command
+	operands []string
+	console  *console
+
+	mu      sync.Mutex
+	outputs []*output.File
+}
+
+// An exitCode is an error that has nothing more to say.
+type exitCode int
+
+func (e exitCode) Error() string { return fmt.Sprintf("exit status %d", int(e)) }
+
+type usageError struct{ error }
+
+func (e usageError) Unwrap() error { return e.error }
+
+func usageErrorf(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// Run carries out a command line, less the program's name, and returns the exit code. The first of
+// signals asks the command to end, and the second ends it at once.
+func Run(args []string, signals <-chan os.Signal) int {
+	inv := &invocation{console: newConsole(os.Stderr)}
+	commands := newCommands()
+	line, err := arrange(commands, args)
+	switch {
+	case err != nil:
+	case line.help:
+		err = inv.print(helpText(commands, line.command))
+	case line.version:
+		err = inv.print("urlsieve " + Version + "\n")
+	default:
+		err = inv.supervise(line, signals)
+	}
+	return inv.conclude(err)
+}
+
+// supervise runs the command, and leaves it behind if it is stuck after a signal.
+func (inv *invocation) supervise(line *commandLine, signals <-chan os.Signal) error {
+	abort, stopNow := context.WithCancelCause(context.Background())
+	ctx, stop := context.WithCancelCause(abort)
+	defer stopNow(nil)
+	defer stop(nil)
+	inv.ctx, inv.abort = ctx, abort
+
+	done := make(chan error, 1)
+	go func() { done <- line.execute(inv) }()
+	var interrupted error
+	var overdue <-chan time.Time
+	for {
+		select {
+		case err := <-done:
+			if _, told := errors.AsType[exitCode](err); interrupted != nil && (err == nil || told || errors.Is(err, context.Canceled) || isBrokenPipe(err)) {
+				return interrupted
+			}
+			return err
+		case received := <-signals:
+			if interrupted != nil {
+				stopNow(interrupted)
+				overdue = time.After(abortGrace)
+				continue
+			}
+			number, _ := received.(syscall.Signal)
+			interrupted = exitCode(exitSignal + int(number))
+			stop(interrupted)
+			overdue = time.After(cmp.Or(line.command.grace, defaultGrace))
+		case <-overdue:
+			inv.removeTemporaryFiles()
+			return interrupted
+		}
+	}
+}
+
+// conclude tells the user of err, and returns its exit code.
+func (inv *invocation) conclude(err error) int {
+	if code, told := errors.AsType[exitCode](err); told || err == nil {
+		return int(code)
+	}
+	if isBrokenPipe(err) {
+		return exitSignal + int(syscall.SIGPIPE)
+	}
+	inv.console.fail(err)
+	_, isUsage := errors.AsType[usageError](err)
+	if _, isColumn := errors.AsType[*rows.ColumnError](err); isUsage || isColumn {
+		return exitUsage
+	}
+	return exitFailed
+}
+
+// isBrokenPipe reports whether the reader of an output went away. A broken connection is not that.
+func isBrokenPipe(err error) bool { return errors.Is(err, output.ErrNoReader) }
+
+// print writes text to standard output.
+func (inv *invocation) print(text string) error {
+	out := inv.standardOutput()
+	_, _ = out.WriteString(text)
+	return out.Commit(false)
+}
