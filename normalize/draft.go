@@ -1,5 +1,7 @@
 package normalize
 
+import "slices"
+
 // A draft is a key being built at the end of buf. Its fields are where each part begins, and an
 // absent part begins where the next does.
 //
@@ -22,11 +24,15 @@ func (d *draft) pathText() []byte { return d.buf[d.path:d.query] }
 // queryText returns the query without its question mark.
 func (d *draft) queryText() []byte { return d.buf[min(d.query+1, d.fragment):d.fragment] }
 
+// reserve makes sure that buf has size bytes of spare capacity.
+func (d *draft) reserve(size int) {
+	if cap(d.buf)-len(d.buf) < size {
+		d.buf = slices.Grow(d.buf, size)
+	}
+}
+
 // cut removes buf[from:to], which must lie within one part.
 func (d *draft) cut(from, to int) {
-	if from == to {
-		return
-	}
 	d.buf = append(d.buf[:from], d.buf[to:]...)
 	d.shift(to, from-to)
 }

@@ -19,16 +19,17 @@ var browserIDNA = sync.OnceValue(func() *idna.Profile {
 		idna.StrictDomainName(false), idna.CheckHyphens(false))
 })
 
-// appendHost appends host as the URL Standard parses and then writes it.
-func appendHost(dst, host []byte) ([]byte, error) {
-	if hasPrefix(host, "[") {
-		return appendIPv6(dst, host)
-	}
+// appendHost appends host as the URL Standard parses and then writes it. An ordinary host is one
+// that is known to hold only name bytes and capitals.
+func appendHost(dst, host []byte, ordinary bool) (_ []byte, err error) {
 	start := len(dst)
-	dst = append(dst, host...)
-	if foldName(dst[start:])&forbiddenInHost != 0 {
-		var err error
-		if dst, err = appendDecodedName(dst[:start], host); err != nil {
+	switch {
+	case ordinary:
+		dst = appendFoldedName(dst, host)
+	case hasPrefix(host, "["):
+		return appendIPv6(dst, host)
+	default:
+		if dst, err = appendDecodedName(dst, host); err != nil {
 			return dst, err
 		}
 	}
@@ -44,15 +45,6 @@ func appendHost(dst, host []byte) ([]byte, error) {
 		return dst, errIPv4
 	}
 	return appendIPv4(dst[:start], address), nil
-}
-
-// foldName lower-cases name in place, and returns the union of the classes of its bytes.
-func foldName(name []byte) (seen class) {
-	for i, c := range name {
-		seen |= classOf[c]
-		name[i] = lower(c)
-	}
-	return seen
 }
 
 // appendDecodedName appends a host name that may hold escapes, and letters outside ASCII.
@@ -71,13 +63,15 @@ func appendDecodedName(dst, host []byte) ([]byte, error) {
 		}
 		dst = append(dst[:start], ascii...)
 	}
-	switch name := dst[start:]; {
-	case foldName(name)&forbiddenInHost == 0:
-		return dst, nil
-	case bytes.IndexByte(name, ' ') >= 0:
-		return dst, errHostSpace
+	for i := start; i < len(dst); i++ {
+		switch dst[i] = lower(dst[i]); {
+		case dst[i] == ' ':
+			return dst, errHostSpace
+		case classOf[dst[i]]&forbiddenInHost != 0:
+			return dst, errHostCharacter
+		}
 	}
-	return dst, errHostCharacter
+	return dst, nil
 }
 
 func toASCII(name []byte) (string, error) {

@@ -13,7 +13,7 @@ func (n *Normalizer) loosen(d *draft) {
 		d.buf = d.buf[:d.fragment]
 	}
 	n.loosenPath(d)
-	if n.rules.has(ruleEntities) && d.decodeEntities(n.rules.has(ruleSortQuery)) {
+	if n.rules.has(ruleEntities) && d.query < d.fragment && d.decodeEntities(n.rules.has(ruleSortQuery)) {
 		n.rewriteQuery(d)
 	}
 	if n.rules.has(ruleWWW) {
@@ -40,22 +40,41 @@ func (d *draft) dropMirrorLabels() {
 		}
 		host = rest
 	}
-	d.cut(d.host, d.port-len(host))
+	if start := d.port - len(host); start > d.host {
+		d.cut(d.host, start)
+	}
 }
 
 func (n *Normalizer) loosenPath(d *draft) {
+	d.reserve(blockSize)
 	path := d.pathText()
-	if n.rules.has(ruleSession) && bytes.IndexByte(path, ';') >= 0 {
-		path = n.dropPathSessions(path)
-	}
-	if n.rules.has(ruleSlashes) && hasDoubleSlash(path) {
-		path = mergeSlashes(path)
+	if hasSemicolonOrDoubleSlash(path) {
+		if n.rules.has(ruleSession) {
+			path = n.dropPathSessions(path)
+		}
+		if n.rules.has(ruleSlashes) {
+			path = mergeSlashes(path)
+		}
 	}
 	for size := 0; size != len(path); {
 		size = len(path)
 		path = n.shortenEnd(path)
 	}
-	d.cut(d.path+len(path), d.query)
+	if end := d.path + len(path); end < d.query {
+		d.cut(end, d.query)
+	}
+}
+
+// hasSemicolonOrDoubleSlash needs a block of spare capacity after path.
+func hasSemicolonOrDoubleSlash(path []byte) bool {
+	for i := 0; i < len(path); i += blockSize - 1 {
+		block, inPath := (*[blockSize]byte)(path[i:i+blockSize]), uint64(1)<<(len(path)-i)-1
+		slashes := positions(block, '/') & inPath
+		if slashes&(slashes>>1)|positions(block, ';')&inPath != 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // dropPathSessions removes, in place, parameters such as ;jsessionid=1F2E from the segments.
@@ -80,16 +99,7 @@ func (n *Normalizer) dropPathSessions(path []byte) []byte {
 
 func (n *Normalizer) isSession(param []byte) bool {
 	name, value, found := bytes.Cut(param, []byte("="))
-	return found && n.params.lists(ruleSession, pieceAt(name, 0).lead, name, value, nil) && !matchesAny(n.keep, name)
-}
-
-func hasDoubleSlash(path []byte) bool {
-	var marks uint64
-	for i := 0; i < len(path); i += 7 {
-		slashes := equalBytes(wordAt(path, i), '/')
-		marks |= slashes & (slashes >> 8)
-	}
-	return marks&highBits != 0
+	return found && n.params.lists(ruleSession, leadOf(wordAt(name, 0), len(name)), name, value, nil) && !matchesAny(n.keep, name)
 }
 
 // mergeSlashes shortens, in place, each run of slashes to one, or to two after a colon.
@@ -170,7 +180,7 @@ func withoutAMP(path []byte) []byte {
 // if sorted, they go last again, so that the repeats of a name are in their first order.
 func (d *draft) decodeEntities(sorted bool) bool {
 	query := d.queryText()
-	if len(query) == 0 || !bytes.Contains(query, []byte("amp")) {
+	if bytes.IndexByte(query, ';') < 0 && (bytes.IndexByte(query, '%') < 0 || !bytes.Contains(query, []byte("amp%3B"))) {
 		return false
 	}
 	end, changed := len(d.buf), false

@@ -12,10 +12,12 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/PuerkitoBio/purell"
 )
+
+// maxValue keeps offsets into a key, whose bytes may each become an escape, well within 32 bits.
+const maxValue = 256 << 20
 
 // Options chooses the rules of a [Normalizer]. The zero value means the level [Standard].
 type Options struct {
@@ -88,6 +90,9 @@ func (n *Normalizer) Key(value string) (string, error) {
 // grown, nothing is allocated, except by purell, for a host that is not ASCII, and when a name is
 // first looked up in the public suffix list.
 func (n *Normalizer) AppendKey(dst, value []byte) ([]byte, error) {
+	if len(value) > maxValue {
+		return dst, errTooLong
+	}
 	if !n.rules.has(ruleSyntax) {
 		return n.appendUnparsed(dst, value)
 	}
@@ -95,7 +100,8 @@ func (n *Normalizer) AppendKey(dst, value []byte) ([]byte, error) {
 	if plain == len(value) && path > 0 && !n.rules.has(looseRules) {
 		return append(dst, value...), nil
 	}
-	d := draft{buf: dst, start: len(dst)}
+	var d draft
+	d.buf, d.start = dst, len(dst)
 	var err error
 	if path > 0 {
 		err = n.resume(&d, value, host, path, plain)
@@ -107,7 +113,7 @@ func (n *Normalizer) AppendKey(dst, value []byte) ([]byte, error) {
 	}
 	if d.isWeb() {
 		n.rewrite(&d)
-		if n.rules.has(ruleUnwrap | ruleAMP) {
+		if n.rules.has(ruleUnwrap|ruleAMP) && d.mayWrap() {
 			n.unwrap(&d)
 		}
 	}
@@ -121,7 +127,9 @@ func (n *Normalizer) rewrite(d *draft) {
 		host[len(host)-1] == '.' && host[len(host)-2] != '.' {
 		d.cut(d.port-1, d.port)
 	}
-	n.rewriteQuery(d)
+	if d.query < d.fragment && n.rules.has(queryRules) {
+		n.rewriteQuery(d)
+	}
 	if n.rules.has(looseRules) {
 		n.loosen(d)
 	}
@@ -140,7 +148,7 @@ func (n *Normalizer) appendUnparsed(dst, value []byte) ([]byte, error) {
 	switch {
 	case len(key) == 0:
 		return dst, errEmpty
-	case hasControl(key) && slices.ContainsFunc(key, func(c byte) bool { return c == '\r' || c == '\n' }):
+	case bytes.IndexByte(key, '\n') >= 0 || bytes.IndexByte(key, '\r') >= 0:
 		return dst, errLineBreak
 	}
 	return append(dst, key...), nil

@@ -277,6 +277,18 @@ func TestWrappersPastTheLimitStayWhole(t *testing.T) {
 	}
 }
 
+func TestEveryRedirectorIsUnwrapped(t *testing.T) {
+	n := mustNew(t, Options{Level: Safe, Enable: []string{"unwrap"}})
+	for _, r := range redirectors {
+		for _, param := range r.params {
+			url := "https://" + strings.Replace(r.site, "*", "com", 1) + r.path + "/?" + param + "=http://example.com/"
+			if got, _ := n.Key(url); got != "http://example.com/" {
+				t.Errorf("key of %q = %q", url, got)
+			}
+		}
+	}
+}
+
 func TestEveryListedParameterIsDropped(t *testing.T) {
 	n := mustNew(t, Options{Level: Loose, Disable: []string{"unwrap"}})
 	tracking := 0

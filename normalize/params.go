@@ -11,12 +11,12 @@ import (
 type paramGroup struct {
 	rule     ruleSet
 	platform string
-	names    string   // in lower case, between spaces; a final * makes a prefix of three bytes or more
+	names    string   // in lower case, between spaces; a final * makes a prefix of four bytes or more
 	sites    []string // if set, the only sites on which the names are dropped
 	values   []string // if set, the only values with which the names are dropped
 }
 
-// A paramIndex finds the listed names that a parameter may have, by its first three bytes.
+// A paramIndex finds the listed names that a parameter may have, by its first four bytes.
 type paramIndex struct {
 	first   [1 << 12]uint16 // indexes into entries, where 0 means none
 	entries []paramEntry
@@ -24,6 +24,7 @@ type paramIndex struct {
 
 type paramEntry struct {
 	name     string
+	head     uint32
 	isPrefix bool
 	next     uint16
 	*paramGroup
@@ -34,24 +35,34 @@ var knownParams = sync.OnceValue(func() *paramIndex {
 	for i := range paramGroups {
 		for name := range strings.FieldsSeq(paramGroups[i].names) {
 			name, isPrefix := strings.CutSuffix(name, "*")
-			first := &index.first[bucketOf(pieceAt([]byte(name), 0).lead)]
-			index.entries = append(index.entries, paramEntry{name, isPrefix, *first, &paramGroups[i]})
+			head := headOf(leadOf(wordAt([]byte(name), 0), len(name)))
+			first := &index.first[bucketOf(head)]
+			index.entries = append(index.entries, paramEntry{name, head, isPrefix, *first, &paramGroups[i]})
 			*first = uint16(len(index.entries) - 1)
 		}
 	}
 	return index
 })
 
-// bucketOf hashes the first three bytes of a piece's lead, in any letter case, to 12 bits.
-func bucketOf(lead uint64) uint32 {
-	return (uint32(lead>>40) | 0x202020) * 0x9E3779B1 >> 20
-}
+// headOf returns the first four bytes of a piece's lead, the same in any letter case.
+func headOf(lead uint64) uint32 { return uint32(lead>>32) | 0x20202020 }
 
-func (x *paramIndex) mayHold(lead uint64) bool { return x.first[bucketOf(lead)] != 0 }
+func bucketOf(head uint32) uint32 { return head * 0x9E3779B1 >> 20 }
+
+// mayHold reports whether any listed name begins as lead does.
+func (x *paramIndex) mayHold(lead uint64) bool {
+	head := headOf(lead)
+	for i := x.first[bucketOf(head)]; i != 0; i = x.entries[i].next {
+		if x.entries[i].head == head {
+			return true
+		}
+	}
+	return false
+}
 
 // lists reports whether one of rules drops the parameter on this site.
 func (x *paramIndex) lists(rules ruleSet, lead uint64, name, value, site []byte) bool {
-	for i := x.first[bucketOf(lead)]; i != 0; i = x.entries[i].next {
+	for i := x.first[bucketOf(headOf(lead))]; i != 0; i = x.entries[i].next {
 		entry := &x.entries[i]
 		if (entry.isPrefix || len(name) == len(entry.name)) && hasPrefixFold(name, entry.name) &&
 			rules.has(entry.rule) && admits(entry.sites, site) && admits(entry.values, value) {
@@ -68,6 +79,9 @@ func admits(only []string, text []byte) bool {
 
 // drops reports whether a parameter, given with its value, is left out of the key.
 func (n *Normalizer) drops(param []byte, lead uint64, site []byte) bool {
+	if len(param) == 0 {
+		return n.rules.has(ruleEmptyQuery)
+	}
 	name, value := param, param[:0]
 	if i := bytes.IndexByte(param, '='); i >= 0 {
 		name, value = param[:i], param[i+1:]

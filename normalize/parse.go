@@ -78,20 +78,24 @@ func (n *Normalizer) parseWeb(d *draft, value, rest []byte, secure bool) error {
 	} else {
 		d.buf = append(d.buf, "http://"...)
 	}
-	authority := rest[:authorityEnd(rest)]
+	name := foldedNameEnd(rest)
+	authority := rest[:name+authorityEnd(rest[name:])]
 	path := len(value) - len(rest) + len(authority)
-	if bytes.IndexByte(authority, '@') >= 0 {
-		at := bytes.LastIndexByte(authority, '@')
-		d.buf = n.appendUserinfo(d.buf, authority[:at])
-		authority = authority[at+1:]
+	host, port := authority[:name], authority[min(name+1, len(authority)):]
+	ordinary := name == len(authority) || authority[name] == ':' && allDigits(port)
+	if !ordinary {
+		if at := bytes.LastIndexByte(authority, '@'); at >= 0 {
+			d.buf = n.appendUserinfo(d.buf, authority[:at])
+			authority = authority[at+1:]
+		}
+		host, port = splitPort(authority)
 	}
-	host, port := splitPort(authority)
 
 	var err error
 	d.host = len(d.buf)
 	if !n.rules.has(ruleHost) {
 		d.buf = append(d.buf, host...)
-	} else if d.buf, err = appendHost(d.buf, host); err != nil {
+	} else if d.buf, err = appendHost(d.buf, host, ordinary); err != nil {
 		return err
 	}
 	d.port = len(d.buf)

@@ -7,6 +7,7 @@ func (r reason) Error() string { return string(r) }
 
 const (
 	errEmpty         reason = "the value is empty"
+	errTooLong       reason = "the value is longer than 256 MiB"
 	errLineBreak     reason = "the key would hold a line break"
 	errNotURL        reason = "no scheme, and no host name under a real top-level domain"
 	errNoScheme      reason = "no scheme, such as https://"

@@ -87,7 +87,7 @@ const (
 
 	looseRules = ruleScheme | ruleWWW | ruleUserinfo | ruleRoute | ruleSlashes | ruleIndex |
 		ruleSession | ruleEntities | ruleAMP | ruleUnwrap
-	droppingRules = ruleTracking | ruleSession | ruleAMP | ruleDropParam
+	queryRules = ruleTracking | ruleSortQuery | ruleEmptyQuery | ruleSession | ruleAMP | ruleDropParam
 )
 
 // has reports whether s holds any of rules.

@@ -6,7 +6,7 @@ import (
 )
 
 // Most URLs are their own key already, and the rest differ from it in a few bytes. The scanners
-// here skip over bytes that need no thought, eight at a time; scan_amd64.s does it 32 at a time.
+// here skip over bytes that need no thought, a word at a time; scan_amd64.s has their vector twins.
 //
 // A name byte is one of a-z 0-9 - and dot. A plain byte is one that stands for itself in a path,
 // a query and a fragment: a letter, a digit or one of & ( ) * + , - . / : ; = @ _ ~ but not a dot
@@ -73,6 +73,40 @@ func scanWords(s []byte, from int) (name, plain int) {
 		}
 		before = word >> 56
 	}
+}
+
+// caseBits lower-cases capitals, and is already set in every name byte.
+const caseBits = lowBits * 0x20
+
+// foldedNameEnd returns where the name bytes and capitals that begin s end.
+func foldedNameEnd(s []byte) int {
+	for i := 0; ; i += 8 {
+		word := wordAt(s, i)
+		if others := ^nameBytes(word|word>>1&caseBits) & highBits; others != 0 {
+			return i + firstMarked(others)
+		}
+	}
+}
+
+// appendFoldedName appends name, which holds only name bytes and capitals, in lower case.
+func appendFoldedName(dst, name []byte) []byte {
+	end := len(dst) + len(name)
+	for i := 0; i < len(name); i += 8 {
+		dst = binary.LittleEndian.AppendUint64(dst, wordAt(name, i)|caseBits)
+	}
+	return dst[:end]
+}
+
+const blockSize = 64
+
+// positionsByWords sets bit i of its result if block[i] is c.
+func positionsByWords(block *[blockSize]byte, c byte) (found uint64) {
+	const gather = 0x0002040810204081 // a product with it has the high bits of all bytes in its top byte
+	for i := 0; i < blockSize; i += 8 {
+		marks := equalBytes(binary.LittleEndian.Uint64(block[i:]), c) & highBits
+		found |= marks * gather >> 56 << i
+	}
+	return found
 }
 
 // wordAt returns the eight bytes from s[i] on, the first one lowest, with zeros past the end.

@@ -18,39 +18,45 @@ DATA constants<>+12(SB)/4, $0x2e2e2e2e
 DATA constants<>+16(SB)/4, $0x2f2f2f2f
 GLOBL constants<>(SB), RODATA|NOPTR, $20
 
-// MEMBERS loads 32 bytes into Y0, and sets in Y1 those that are in the set. The block begins at
-// index at, or earlier if it would pass the end: AX is where, and at becomes how much earlier.
-// VPSHUFB gives an empty column for a byte outside ASCII.
-#define MEMBERS(at, columns) \
-	MOVQ     at, AX         \
-	CMPQ     AX, R8         \
-	CMOVQGT  R8, AX         \
-	SUBQ     AX, at         \
-	VMOVDQU  (SI)(AX*1), Y0 \
-	VPSRLW   $4, Y0, Y2     \
-	VPAND    Y11, Y2, Y2    \
-	VPSHUFB  Y2, Y10, Y2    \
+// LOAD loads the 32 bytes from index at on into Y0, or the last 32 if those would pass the end:
+// AX is where they begin, and CX how much earlier than asked. Y2 gets the bit of each one's row.
+#define LOAD(at) \
+	LEAQ    at, CX         \
+	MOVQ    CX, AX         \
+	CMPQ    AX, R8         \
+	CMOVQGT R8, AX         \
+	SUBQ    AX, CX         \
+	VMOVDQU (SI)(AX*1), Y0 \
+	VPSRLW  $4, Y0, Y2     \
+	VPAND   Y11, Y2, Y2    \
+	VPSHUFB Y2, Y10, Y2
+
+// MEMBERS sets in Y1 the loaded bytes that are in a set. One outside ASCII gets an empty column.
+#define MEMBERS(columns) \
 	VPSHUFB  Y0, columns, Y1 \
-	VPAND    Y2, Y1, Y1     \
+	VPAND    Y2, Y1, Y1      \
 	VPCMPEQB Y2, Y1, Y1
 
-// PLAIN sets bit i of mask if the byte at index at+i exists and is plain. It overwrites at. The
-// shift wraps for a block far past the end, but an earlier block has then ended the scan.
-#define PLAIN(at, mask) \
-	MEMBERS(at, Y8)                 \
-	VPCMPEQB  Y12, Y0, Y0           \
-	VPCMPEQB  -1(SI)(AX*1), Y13, Y2 \
-	VPAND     Y2, Y0, Y0            \
-	VPANDN    Y1, Y0, Y1            \
-	VPMOVMSKB Y1, mask              \
-	SHRXQ     at, mask, mask
+// PLAIN sets bit i of mask if the byte at index at+i exists and is plain. The shift wraps for a
+// block far past the end, but an earlier block has then ended the scan.
+#define PLAIN(mask) \
+	MEMBERS(Y8)                      \
+	VPCMPEQB  Y12, Y0, Y3            \
+	VPCMPEQB  -1(SI)(AX*1), Y13, Y4  \
+	VPAND     Y4, Y3, Y3             \
+	VPANDN    Y1, Y3, Y1             \
+	VPMOVMSKB Y1, mask               \
+	SHRXQ     CX, mask, mask
 
-// func scanAVX2(s []byte, from int) (name, plain int)
-TEXT ·scanAVX2(SB), NOSPLIT, $0-48
-	MOVQ s_base+0(FP), SI
+// func scan(s []byte, from int) (name, plain int)
+TEXT ·scan(SB), NOSPLIT, $0-48
 	MOVQ s_len+8(FP), R8
+	SUBQ $32, R8 // where the last block begins: the byte before it must exist too
+	JLE  words
+	CMPB ·useAVX2(SB), $0
+	JEQ  words
+	MOVQ s_base+0(FP), SI
 	MOVQ from+24(FP), DI
-	SUBQ $32, R8 // where the last block begins: 1 or more, so the byte before it exists
 
 	VBROADCASTI128 plainColumns<>(SB), Y8
 	VBROADCASTI128 nameColumns<>(SB), Y9
@@ -59,8 +65,8 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-48
 	VPBROADCASTD   constants<>+12(SB), Y12
 	VPBROADCASTD   constants<>+16(SB), Y13
 
-	MOVQ      DI, CX
-	MEMBERS(CX, Y9)
+	LOAD((DI))
+	MEMBERS(Y9)
 	VPMOVMSKB Y1, BX
 	SHRXQ     CX, BX, BX
 	NOTQ      BX
@@ -68,27 +74,49 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-48
 	ADDQ      DI, BX
 	MOVQ      BX, name+32(FP)
 
-	// Three blocks a round: nearly every URL ends in the first, so the branch is predicted.
+	// Two blocks a round: most URLs end in the first.
 round:
-	MOVQ DI, CX
-	PLAIN(CX, BX)
-	LEAQ 32(DI), CX
-	PLAIN(CX, DX)
-	LEAQ 64(DI), CX
-	PLAIN(CX, R9)
-
-	SHLQ    $32, DX
-	ORQ     DX, BX
-	NOTQ    BX
-	NOTQ    R9
-	TZCNTQ  R9, R9
-	ADDQ    $64, R9
-	TZCNTQ  BX, BX // sets the carry if the first 64 bytes are all plain
-	CMOVQCS R9, BX
-	ADDQ    BX, DI
-	CMPQ    BX, $96
-	JEQ     round
-
-	MOVQ DI, plain+40(FP)
+	PLAIN(BX)
+	LOAD(32(DI))
+	PLAIN(DX)
+	SHLQ   $32, DX
+	ORQ    DX, BX
+	NOTQ   BX
+	TZCNTQ BX, BX // sets the carry if all 64 bytes are plain
+	JCS    more
+	ADDQ   BX, DI
+	MOVQ   DI, plain+40(FP)
 	VZEROUPPER
+	RET
+
+more:
+	ADDQ $64, DI
+	LOAD((DI))
+	JMP  round
+
+words:
+	JMP ·scanWords(SB)
+
+// QUARTER sets in mask a bit for each of 16 bytes that equals those of X0.
+#define QUARTER(offset, mask) \
+	MOVOU    offset(SI), X1 \
+	PCMPEQB  X0, X1         \
+	PMOVMSKB X1, mask       \
+	SHLQ     $offset, mask
+
+// func positions(block *[blockSize]byte, c byte) uint64
+TEXT ·positions(SB), NOSPLIT, $0-24
+	MOVQ    block+0(FP), SI
+	MOVBLZX c+8(FP), AX
+	IMULL   $0x01010101, AX
+	MOVL    AX, X0
+	PSHUFL  $0, X0, X0
+	QUARTER(0, AX)
+	QUARTER(16, BX)
+	QUARTER(32, CX)
+	QUARTER(48, DX)
+	ORQ     BX, AX
+	ORQ     DX, CX
+	ORQ     CX, AX
+	MOVQ    AX, ret+16(FP)
 	RET

@@ -3,3 +3,5 @@
 package normalize
 
 func scan(s []byte, from int) (name, plain int) { return scanWords(s, from) }
+
+func positions(block *[blockSize]byte, c byte) uint64 { return positionsByWords(block, c) }

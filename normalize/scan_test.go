@@ -34,6 +34,19 @@ func checkScan(t *testing.T, s []byte) {
 	for from := 1; from <= len(s); from += 1 + from/8 {
 		checkScanFrom(t, s, from)
 	}
+	var block [blockSize]byte
+	copy(block[:], s)
+	for _, c := range []byte("&/;") {
+		var want uint64
+		for i := range block {
+			if block[i] == c {
+				want |= 1 << i
+			}
+		}
+		if got, byWords := positions(&block, c), positionsByWords(&block, c); got != want || byWords != want {
+			t.Fatalf("positions of %q in %q = %b and %b; want %b", c, block, got, byWords, want)
+		}
+	}
 	if want := slices.ContainsFunc(s, func(c byte) bool { return c < ' ' }); hasControl(s) != want {
 		t.Fatalf("hasControl(%q) is not %v", s, want)
 	}

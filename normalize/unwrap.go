@@ -12,6 +12,9 @@ type redirector struct {
 	params []string
 }
 
+// maxRedirectorPath is the length of the longest path below, with a final slash.
+const maxRedirectorPath = len("/redir/redirect/")
+
 var redirectors = [...]redirector{
 	{"google.*", "/url", []string{"url", "q"}},
 	{"youtube.com", "/redirect", []string{"q"}},
@@ -25,6 +28,15 @@ var redirectors = [...]redirector{
 	{"duckduckgo.com", "/l", []string{"uddg"}},
 	{"slack-redir.net", "/link", []string{"url"}},
 	{"steamcommunity.com", "/linkfilter", []string{"u", "url"}},
+}
+
+// mayWrap rules out most keys at a glance. A wrapper has a short path and a query, or a path that
+// begins as a cache's does, or it is a short link to a video.
+func (d *draft) mayWrap() bool {
+	path, host := d.pathText(), d.hostName()
+	return d.query < d.fragment && len(path) <= maxRedirectorPath ||
+		hasPrefix(path, "/amp/") || hasPrefix(path, "/c/") || hasPrefix(path, "/v/") ||
+		hasSuffix(host, "youtu.be") || hasSuffix(host, "youtu.be.")
 }
 
 // unwrap replaces the key in d with the key of the page that it wraps, if any. A URL wrapped more
@@ -49,7 +61,7 @@ func (n *Normalizer) unwrap(d *draft) {
 // unwrapOnce returns the key of what d wraps, built after d in the same buffer, along with that
 // target as it was written and the rule that found it. If d wraps no web URL, inner is zero.
 func (n *Normalizer) unwrapOnce(d *draft) (inner draft, target []byte, rule ruleSet) {
-	if d.port != d.path {
+	if d.port != d.path || !d.mayWrap() {
 		return draft{}, nil, 0
 	}
 	buf, rule := n.appendTarget(d)
