@@ -141,7 +141,7 @@ func (c *Cache[K, V]) find(hash uint64, key K) uint32 {
 }
 
 func (c *Cache[K, V]) set(key K, value V, expiry time.Duration) {
-	if key != key { //nolint:gocritic,staticcheck // true of NaN
+	if key != key { //nolint:gocritic // true of NaN
 		return
 	}
 	hash := c.hash(key)

@@ -9,19 +9,18 @@ import "iter"
 const stride = 32
 
 type lookahead struct {
-	guesses [2][stride]uint32
+	guesses [4][stride]uint32
 	places  [2 * stride]uint32
 
-	victim  uint32 // the eviction order is fetched up to here
 	evicted int64  // the set's count when victim last moved
 }
 
 // strides yields the start of each stride of prints, and the likely position of each print in it.
 func (s *Set) strides(prints []Fingerprint) iter.Seq2[int, []uint32] {
 	return func(yield func(int, []uint32) bool) {
-		for i := -2; i*stride < len(prints); i++ {
+		for i := -3; i*stride < len(prints); i++ {
 			s.lookAhead(prints, i)
-			if i >= 0 && !yield(i*stride, s.ahead.guesses[i&1][:len(strideOf(prints, i))]) {
+			if i >= 0 && !yield(i*stride, s.ahead.guesses[i&3][:len(strideOf(prints, i))]) {
 				return
 			}
 		}
@@ -37,8 +36,11 @@ func strideOf(prints []Fingerprint, i int) []Fingerprint {
 
 // lookAhead runs before stride i is judged.
 func (s *Set) lookAhead(prints []Fingerprint, i int) {
-	s.fetchBuckets(strideOf(prints, i+2))
-	s.fetchNodes(strideOf(prints, i+1), &s.ahead.guesses[(i+1)&1])
+	s.fetchBuckets(strideOf(prints, i+3))
+	s.fetchNodes(strideOf(prints, i+2), &s.ahead.guesses[(i+2)&3])
+	if s.options.Policy != FIFO {
+		s.fetchNeighbours(s.ahead.guesses[(i+1)&3][:len(strideOf(prints, i+1))])
+	}
 	if s.evicted != s.ahead.evicted {
 		s.fetchVictims()
 	}
@@ -81,4 +83,13 @@ func (s *Set) fetchVictims() {
 		at = s.nodes[at].next
 	}
 	prefetch(s.index, homes)
+}
+
+// fetchNeighbours fetches the nodes that moving the given ones will write to.
+func (s *Set) fetchNeighbours(guesses []uint32) {
+	nodes, places := s.nodes, s.ahead.places[:2*len(guesses)]
+	for i, at := range guesses {
+		places[2*i], places[2*i+1] = nodes[at].prev&^freed, nodes[at].next
+	}
+	prefetch(nodes, places)
 }

@@ -2,7 +2,6 @@ package dedup
 
 import (
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/mem"
@@ -38,7 +37,7 @@ type Set struct {
 }
 
 // freed is the prev of a node on the free list.
-const freed = math.MaxUint32
+const freed = 1 << 31
 
 // A mark packs what only some sets know of an entry: its time in Unix milliseconds, whether it is
 // tentative, and its uses.
