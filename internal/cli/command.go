@@ -30,6 +30,8 @@ func newCommands() []*command {
 	return []*command{
 		newFilterCommand(),
 		newNormalizeCommand(),
+		newStateInfoCommand(),
+		newStateForgetCommand(),
 		newCompletionCommand(),
 	}
 }
