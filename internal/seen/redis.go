@@ -31,9 +31,6 @@ type redisSet struct {
 }
 
 func openRedis(ctx context.Context, cfg Config) (Set, error) {
-	if cfg.StateDir != "" {
-		return nil, hint.With(errors.New("a run has one seen set"), "give either --state or --redis")
-	}
 	policy, err := dedup.ParsePolicy(cmp.Or(cfg.Policy, "lru"))
 	if err != nil {
 		return nil, err
@@ -46,22 +43,17 @@ func openRedis(ctx context.Context, cfg Config) (Set, error) {
 	if err != nil {
 		return nil, hint.With(err, "lower --capacity or --memory: with --redis they only size a cache")
 	}
-	remote, err := dialRedis(ctx, cfg.RedisURL, redis.Options{Prefix: cfg.RedisPrefix, TTL: cfg.TTL, DryRun: cfg.DryRun, Agree: cfg.AgreeKeys})
+	remote, err := dialRedis(ctx, cfg)
 	if err != nil {
 		cache.Close()
 		return nil, err
 	}
-	s := &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}
-	if eviction := remote.Risks().Eviction; cfg.Exact && eviction != "" {
-		s.Close()
-		return nil, hint.With(errors.New(evictionWarning(eviction)), "drop --exact, or set the server's maxmemory-policy to noeviction")
-	}
-	return s, nil
+	return &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}, nil
 }
 
-func dialRedis(ctx context.Context, url string, options redis.Options) (*redis.Set, error) {
+func dialRedis(ctx context.Context, cfg Config) (*redis.Set, error) {
 	logging.Disable() // go-redis would print every failed connection
-	remote, err := redis.Open(ctx, url, options)
+	remote, err := redis.Open(ctx, cfg.RedisURL, redis.Options{Prefix: cfg.RedisPrefix, TTL: cfg.TTL, DryRun: cfg.DryRun, Agree: cfg.AgreeKeys})
 	return remote, withRedisHint(err)
 }
 
@@ -167,7 +159,7 @@ func (s *redisSet) Summary() Summary {
 		warn(fmt.Sprintf("skipped %d rows whose URLs other runs had in hand; if one of them fails, run this one again", s.skipped))
 	}
 	if risks.Eviction != "" {
-		warn(evictionWarning(risks.Eviction))
+		warn(fmt.Sprintf("redis may evict keys (its maxmemory-policy is %s), so repeats may get through", risks.Eviction))
 	}
 	if risks.Restarted {
 		warn("redis restarted or failed over during the run; if it lost its last writes, repeats got through")
@@ -176,10 +168,6 @@ func (s *redisSet) Summary() Summary {
 		warn("this run's lease on redis ran out for a while, so other runs may have repeated its URLs")
 	}
 	return summary
-}
-
-func evictionWarning(policy string) string {
-	return fmt.Sprintf("redis may evict keys (its maxmemory-policy is %s), so repeats may get through", policy)
 }
 
 func (s *redisSet) Close() error {

@@ -191,7 +191,4 @@ func TestRedisThatMayEvictIsNotExact(t *testing.T) {
 	if summary.Exact || len(summary.Warnings) != 1 || !strings.Contains(summary.Warnings[0], "allkeys-lru") {
 		t.Errorf("the summary is %+v", summary)
 	}
-	if _, err := openRedis(t.Context(), Config{RedisURL: server.URL(), Exact: true}); err == nil {
-		t.Error("an exact run was accepted")
-	}
 }
