@@ -1,10 +1,13 @@
 package fetch
 
 import (
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"math/bits"
 	"os"
+
+	"github.com/urlsieve/urlsieve/internal/tempfile"
 )
 
 // The spill file is an array of cells, and a queue's spilled tasks are a linked list of them. So
@@ -81,12 +84,11 @@ func (b *backlog) pop(q *queue) (*task, error) {
 
 func (b *backlog) write(q *queue, t *task) error {
 	if b.file == nil {
-		file, err := os.CreateTemp(b.dir, "urlsieve-queue-")
+		file, err := tempfile.New(cmp.Or(b.dir, os.TempDir()))
 		if err != nil {
 			return err
 		}
 		b.file = file
-		os.Remove(file.Name()) // where an open file can go, not even a kill leaves it behind
 	}
 	if q.spilled == 0 {
 		q.head = b.allocate()
@@ -151,6 +153,5 @@ func (b *backlog) free(cell uint32) {
 func (b *backlog) close() {
 	if b.file != nil {
 		b.file.Close()
-		os.Remove(b.file.Name())
 	}
 }

@@ -6,14 +6,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strconv"
 	"strings"
 	"sync/atomic"
-	"syscall"
 
 	"github.com/gofrs/flock"
 	"golang.org/x/sync/errgroup"
+
+	"github.com/urlsieve/urlsieve/internal/tempfile"
 )
 
 const (
@@ -126,7 +126,7 @@ func (s *store) publishDurably(group []finished) error {
 	var syncs errgroup.Group
 	syncs.SetLimit(syncers)
 	for _, temp := range temps {
-		syncs.Go(func() error { return syncPath(temp, os.O_WRONLY) })
+		syncs.Go(func() error { return syncFile(temp) })
 	}
 	if err := syncs.Wait(); err != nil {
 		return err
@@ -141,24 +141,13 @@ func (s *store) publishDurably(group []finished) error {
 		folders[filepath.Dir(filepath.Join(s.dir, f.Path))] = true
 	}
 	for folder := range folders {
-		syncs.Go(func() error { return syncFolder(folder) })
+		syncs.Go(func() error { return tempfile.SyncDir(folder) })
 	}
 	return syncs.Wait()
 }
 
-func syncFolder(path string) error {
-	if runtime.GOOS == "windows" {
-		return nil // it has no such call
-	}
-	err := syncPath(path, os.O_RDONLY)
-	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
-		return nil // nor have some network file systems
-	}
-	return err
-}
-
-func syncPath(path string, flag int) error {
-	f, err := os.OpenFile(path, flag, 0)
+func syncFile(path string) error {
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
