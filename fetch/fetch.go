@@ -30,8 +30,8 @@ var (
 	ErrSpill = errors.New("cannot queue URLs on disk")
 )
 
-// A Pool downloads jobs. Stop and Progress may be called at any time, and Add from many goroutines
-// until Wait is called.
+// A Pool downloads jobs. Stop, Done and Progress may be called at any time, and Add from many
+// goroutines until Wait is called.
 type Pool struct {
 	cfg   Config
 	ctx   context.Context
@@ -114,6 +114,10 @@ func (p *Pool) Stop() {
 	p.stopped.Store(true)
 	p.sched.stop()
 }
+
+// Done returns a channel that is closed when the run is over. A caller that is waiting for jobs of
+// its own learns from it that the run has ended early; Wait tells why.
+func (p *Pool) Done() <-chan struct{} { return p.ctx.Done() }
 
 // Wait blocks until every result is delivered, and releases the pool. It is called once. Its error
 // is what ended the run early: the context, the disk, deliver or the shared pace, never a failed job.

@@ -29,6 +29,7 @@ type example struct{ purpose, line string }
 func newCommands() []*command {
 	return []*command{
 		newFilterCommand(),
+		newFetchCommand(),
 		newNormalizeCommand(),
 		newStateInfoCommand(),
 		newStateForgetCommand(),
