@@ -19,12 +19,10 @@ func (n *Normalizer) loosen(d *draft) {
 	if n.rules.has(ruleWWW) {
 		d.dropMirrorLabels()
 	}
-	if n.rules.has(ruleScheme) && !d.isHTTPS() {
+	// Plain http to port 443 gets an error page, which must not stand in for the https one.
+	if n.rules.has(ruleScheme) && !d.isHTTPS() && string(d.buf[d.port:d.path]) != ":443" {
 		d.buf = slices.Insert(d.buf, d.start+len("http"), 's')
 		d.shift(d.host, 1)
-		if string(d.buf[d.port:d.path]) == ":443" {
-			d.cut(d.port, d.path)
-		}
 	}
 	if n.rules.has(ruleUserinfo) && d.buf[d.host-1] == '@' {
 		d.cut(d.start+bytes.IndexByte(d.buf[d.start:], ':')+len("://"), d.host)

@@ -88,7 +88,9 @@ var pinnedKeys = map[Level][][2]string{
 		{"https://box.com/?s=go", same},
 	},
 	Loose: {
-		{"http://ann:pw@www2.m.example.com:443//a///b/#/r", "https://example.com/a/b"},
+		{"http://ann:pw@www2.m.example.com:80//a///b/#/r", "https://example.com/a/b"},
+		{"http://example.com:8080/", "https://example.com:8080/"},
+		{"http://example.com:443/", same},
 		{"https://example.com:80/", same},
 		{"https://www.gov.uk/", same},
 		{"https://www.m.github.io/", "https://m.github.io/"},

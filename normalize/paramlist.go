@@ -23,7 +23,8 @@ var paramGroups = []paramGroup{
 	{rule: ruleTracking, platform: "Google Ads", names: "gclid gclsrc dclid gbraid wbraid gad_source gad_campaignid srsltid"},
 	{rule: ruleTracking, platform: "Microsoft Advertising", names: "msclkid"},
 	{rule: ruleTracking, platform: "Yandex", names: "yclid ysclid ymclid _openstat"},
-	{rule: ruleTracking, platform: "Yahoo", names: "guccounter guce_referrer guce_referrer_sig vmcid"},
+	{rule: ruleTracking, platform: "Yahoo", names: "guccounter guce_referrer guce_referrer_sig vmcid soc_src soc_trk"},
+	{rule: ruleTracking, platform: "VK Ads", names: "rb_clickid"},
 	{rule: ruleTracking, platform: "Taboola, Outbrain", names: "tblci ob_click_id dicbo"},
 	{rule: ruleTracking, platform: "Criteo", names: "cto_pld"},
 	{rule: ruleTracking, platform: "Impact", names: "irclickid irgwc"},
@@ -40,7 +41,8 @@ var paramGroups = []paramGroup{
 	{rule: ruleTracking, platform: "Marketo", names: "mkt_tok"},
 	{rule: ruleTracking, platform: "Eloqua", names: "elqtrack elqtrackid elqaid elqat elqcampaignid"},
 	{rule: ruleTracking, platform: "Salesforce", names: "sfmc_id sfmc_activityid"},
-	{rule: ruleTracking, platform: "Klaviyo", names: "_kx"},
+	{rule: ruleTracking, platform: "Klaviyo", names: "_kx _ke"},
+	{rule: ruleTracking, platform: "Drip", names: "__s"},
 	{rule: ruleTracking, platform: "MailerLite", names: "ml_subscriber ml_subscriber_hash"},
 	{rule: ruleTracking, platform: "Kit", names: "ck_subscriber_id"},
 	{rule: ruleTracking, platform: "Vero", names: "vero_conv vero_id"},
@@ -54,7 +56,7 @@ var paramGroups = []paramGroup{
 	{rule: ruleTracking, platform: "beehiiv", names: "_bhlid"},
 
 	// Social platforms
-	{rule: ruleTracking, platform: "Meta", names: "fbclid fb_action_ids fb_action_types fb_ref fb_source mibextid igshid igsh"},
+	{rule: ruleTracking, platform: "Meta", names: "fbclid fb_action_ids fb_action_types fb_ref fb_source mibextid sfnsn igshid igsh"},
 	{rule: ruleTracking, platform: "X", names: "twclid __twitter_impression"},
 	{rule: ruleTracking, platform: "TikTok", names: "ttclid"},
 	{rule: ruleTracking, platform: "LinkedIn", names: "li_fat_id"},
@@ -62,15 +64,18 @@ var paramGroups = []paramGroup{
 	{rule: ruleTracking, platform: "Reddit", names: "rdt_cid"},
 	{rule: ruleTracking, platform: "Snapchat", names: "sccid"},
 	{rule: ruleTracking, platform: "Quora", names: "qclid"},
+	{rule: ruleTracking, platform: "Hootsuite", names: "hootpostid"},
 
 	// Names that track on one site and may be content on another
-	{rule: ruleTracking, platform: "YouTube", names: "si", sites: []string{"youtube.com", "music.youtube.com", "youtu.be"}},
+	{rule: ruleTracking, platform: "YouTube", names: "si", sites: []string{"youtube.com", "music.youtube.com", "youtu.be", "youtube-nocookie.com"}},
 	{rule: ruleTracking, platform: "Spotify", names: "si", sites: []string{"spotify.com", "open.spotify.com", "play.spotify.com"}},
 	{rule: ruleTracking, platform: "X", names: "s t ref_src ref_url", sites: []string{"x.com", "twitter.com"}},
 	{rule: ruleTracking, platform: "TikTok", names: "_r _t is_from_webapp sender_device", sites: []string{"tiktok.com"}},
 	{rule: ruleTracking, platform: "LinkedIn", names: "trk trackingid lipi", sites: []string{"linkedin.com"}},
 	{rule: ruleTracking, platform: "Facebook", names: "__tn__ __cft__*", sites: []string{"facebook.com"}},
 	{rule: ruleTracking, platform: "Reddit", names: "share_id", sites: []string{"reddit.com", "old.reddit.com"}},
+	{rule: ruleTracking, platform: "Bilibili", names: "spm_id_from vd_source", sites: []string{"bilibili.com"}},
+	{rule: ruleTracking, platform: "The New York Times", names: "smid smtyp", sites: []string{"nytimes.com"}},
 
 	// Not sid, sessionid or session_id: on the site of a conference or a parliament they are content.
 	{rule: ruleSession, platform: "Java", names: "jsessionid"},

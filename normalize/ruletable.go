@@ -91,7 +91,7 @@ var ruleTable = [...]ruleRow{
 
 	{ruleScheme, Rule{
 		Name: "scheme", Level: Loose,
-		Summary: "Write http as https",
+		Summary: "Write http as https, unless the port is 443",
 		Before:  "http://example.com/a", After: "https://example.com/a",
 		Risk: "A host serves different sites on the two schemes, or only one of them works",
 	}},
