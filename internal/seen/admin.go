@@ -15,7 +15,10 @@ import (
 type Fact struct{ Name, Value string }
 
 // Describe checks the stored set that cfg locates, and returns what it holds and its key settings.
-func Describe(_ context.Context, cfg Config) (facts []Fact, keySettings []byte, err error) {
+func Describe(ctx context.Context, cfg Config) (facts []Fact, keySettings []byte, err error) {
+	if cfg.RedisURL != "" {
+		return describeRedis(ctx, cfg)
+	}
 	info, err := inspect(cfg.StateDir)
 	if err != nil {
 		return nil, nil, err
@@ -55,7 +58,10 @@ type Editor interface {
 }
 
 // Edit opens the stored set that cfg locates, which must exist, and calls cfg.AgreeKeys.
-func Edit(_ context.Context, cfg Config) (Editor, error) {
+func Edit(ctx context.Context, cfg Config) (Editor, error) {
+	if cfg.RedisURL != "" {
+		return editRedis(ctx, cfg)
+	}
 	if _, err := inspect(cfg.StateDir); err != nil {
 		return nil, err
 	}
