@@ -1,0 +1,182 @@
+package rows
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
+)
+
+// expand writes out the two URLs that the cases call A and B.
+var expand = strings.NewReplacer("<A>", "https://example.com/a", "<B>", "https://example.com/b").Replace
+
+// readFiles reads files that are given as a name, its content, a name, its content, and so on.
+func readFiles(t *testing.T, options Options, files ...string) (*Layout, []row, error) {
+	t.Helper()
+	dir := t.TempDir()
+	var paths []string
+	for i := 0; i < len(files); i += 2 {
+		paths = append(paths, filepath.Join(dir, files[i]))
+		if err := os.WriteFile(paths[i/2], []byte(expand(files[i+1])), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	r, err := NewReader(paths, nil, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	layout, err := r.Layout()
+	if err != nil {
+		return nil, nil, err
+	}
+	all, err := readAll(r)
+	return layout, all, err
+}
+
+func TestDetection(t *testing.T) {
+	for _, c := range []struct {
+		name, content string
+		options       Options
+		format        Format
+		top, urls     string // top is the preamble and the header
+	}{
+		{"comma.csv", "id,url\n1,<A>\n2,<B>", Options{}, CSV, "id,url\n", "<A> <B>"},
+		{"semicolon", "id; URL \r\n1,5;<A>,1\r\n", Options{}, CSV, "id; URL \r\n", "<A>,1"},
+		{"tab", "id\tlink\n1\t<A>\n", Options{}, CSV, "id\tlink\n", "<A>"},
+		{"bar", "id|url\r1|<A>\r2|<B>\r", Options{}, CSV, "id|url\r", "<A> <B>"},
+		{"mark-and-quotes", "\ufeff\"url\",\"from\"\n\"<A>\",\"<B>\"\n", Options{}, CSV, "\ufeff\"url\",\"from\"\n", "<A>"},
+		{"excel", "sep=;\nid;url\n1;<A>\n;\n", Options{}, CSV, "sep=;\nid;url\n", "<A>"},
+		{"titles", "Internal - All\nMade today\nAddress,Code\n<A>,200\n", Options{}, CSV, "Internal - All\nMade today\nAddress,Code\n", "<A>"},
+		{"joined", "id,url\n1,<A>\n\ufeffid,url\r\n2,<B>\n", Options{}, CSV, "id,url\n", "<A> <B>"},
+		{"headerless", "1,<A>,x\n2,<B>,y\n", Options{}, CSV, "", "<A> <B>"},
+		{"short-row", "url,id,note\n<A>\n<B>,2\n", Options{}, CSV, "url,id,note\n", "<A> <B>"},
+		{"inches", "note,url\n5\" disk,<A>\n3\" disk,<B>\n", Options{}, CSV, "note,url\n", "<A> <B>"},
+		{"one-column", "url\n<A>,1\n\"<B>,2\"\n", Options{}, CSV, "url\n", "<A>,1 <B>,2"},
+		{"commas.txt", "<A>,1\n<A>,2,\"3\n", Options{}, Lines, "", "<A>,1 <A>,2,\"3"},
+		{"even.csv", "<A>,1\n<B>,2\n", Options{}, CSV, "", "<A> <B>"},
+		{"uneven.csv", "<A>,1\n<B>\n", Options{}, CSV, "", "<A>,1 <B>"},
+		{"told-delimiter", "<A>,1\n<B>,2\n", Options{Delimiter: ','}, CSV, "", "<A> <B>"},
+		{"told-lines.csv", "<A>\t1\n<B>\t2\n", Options{Format: Lines}, Lines, "", "<A>\t1 <B>\t2"},
+		{"told-number", "from,to\n<A>,<B>\n", Options{Column: "2"}, CSV, "from,to\n", "<B>"},
+		{"told-name", "From,Final URL\n<A>,<B>\n", Options{Column: "finalurl"}, CSV, "From,Final URL\n", "<B>"},
+		{"told-no-header", "id,url\n1,<A>\n", Options{NoHeader: true}, CSV, "", "url <A>"},
+		{"told-header", "<A>\n<B>\n", Options{HasHeader: true}, CSV, "<A>\n", "<B>"},
+		{"hosts", "example.com\nexample.org\n", Options{}, Lines, "", "example.com example.org"},
+		{"json", `{"n":1,"url":"https:\/\/example.com\/\u0061"}` + "\n", Options{}, JSONL, "", "<A>"},
+		{"json-nested", `{"page":{"link":"<A>"},"t":"x"}`, Options{}, JSONL, "", "<A>"},
+		{"json-path", `{"url":"<A>","to":[{"u":"<B>"}]}`, Options{Column: "to.0.u"}, JSONL, "", "<B>"},
+		{"json-dotted-name", `{"url":"<A>","to.u":"<B>"}`, Options{Column: "to.u"}, JSONL, "", "<B>"},
+		{"not-utf8", "url,t\n<A>\xe9,\xff\n<B>,x\n", Options{}, CSV, "url,t\n", "<A>\xe9 <B>"},
+		{"code-page", "url\n<A>\xe9\n", Options{Encoding: charmap.Windows1252}, CSV, "url\n", "<A>é"},
+		{"blank", "\n \r\n", Options{}, Lines, "", ""},
+	} {
+		layout, all, err := readFiles(t, c.options, c.name, c.content)
+		if err != nil {
+			t.Errorf("%s: %v", c.name, err)
+			continue
+		}
+		top := string(layout.Preamble) + string(layout.Header)
+		if layout.Format != c.format || top != expand(c.top) || urlsOf(all) != expand(c.urls) || layout.Warning != nil {
+			t.Errorf("%s: got %s under %q with URLs %q and the warning %v", c.name, layout.Format, top, urlsOf(all), layout.Warning)
+		}
+	}
+}
+
+func TestListWithEqualCommasWarns(t *testing.T) {
+	layout, all, err := readFiles(t, Options{}, "list", "<A>,1\n<A>,2\n")
+	if err != nil || urlsOf(all) != expand("<A>,1 <A>,2") || !strings.Contains(hint.Of(layout.Warning), "-d") {
+		t.Fatalf("got %q, %v, %v", urlsOf(all), layout.Warning, err)
+	}
+}
+
+func TestUTF16(t *testing.T) {
+	text := expand("id\turl\r\n1\t<A>/é😀\r\n")
+	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
+		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
+			encoded, _ := unicode.UTF16(order, mark).NewEncoder().String(text)
+			layout, all, err := read(t, trickle{strings.NewReader(encoded), 1}, Options{})
+			if err != nil || len(all) != 1 || string(layout.Header)+all[0].raw != text {
+				t.Errorf("%q: got %#v, %v", encoded, all, err)
+			}
+		}
+	}
+}
+
+func TestFaults(t *testing.T) {
+	for content, want := range map[string]Fault{
+		"id,url\n1,\"<A>\n2,<B>\n":                          OpenQuote,
+		"id,url\n1,\"<A>\n\"2\",\"<B>\"\n":                  OpenQuote,
+		"id,url\n1,<A>,cut\n2,<B>\n":                        TooWide,
+		"id,url,\n1,<A>,cut\n2,<B>,\n":                      TooWide,
+		"id,url\n1\n2,<B>\n":                                TooShort,
+		`{"url":"<A>"` + "\n" + `{"url":"<B>"}`:             BadJSON,
+		`{"url":"<A>"}{"url":"x"}` + "\n" + `{"url":"<B>"}`: BadJSON,
+		`{"url":5}` + "\n" + `{"url":"<B>"}`:                NoField,
+	} {
+		_, all, err := readFiles(t, Options{}, "in", content)
+		if err != nil || len(all) != 2 || all[0].fault != want || all[1].url != expand("<B>") {
+			t.Errorf("%q: got %#v, %v", content, all, err)
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range []struct {
+		content       string
+		options       Options
+		message, cure string
+	}{
+		{"from,to\n<A>,<B>\n", Options{}, `cannot tell which column has the URLs: "from", "to"`, "--column"},
+		{"id,name\n1,x\n", Options{}, `no column holds URLs; the columns are "id", "name"`, "--column"},
+		{"id,url\n1,<A>\n", Options{Column: "link"}, `there is no column "link"; the columns are "id", "url"`, "--column"},
+		{"id,url\n1,<A>\n", Options{Column: "3"}, `there is no column "3"`, "--column"},
+		{`{"a":{"b":"<A>"}}`, Options{Column: "a.c"}, `the columns are "a.b"`, "--column"},
+		{"[\n{\"url\":\"<A>\"}\n]\n", Options{}, "one JSON document", "jq"},
+		{`{"a":` + strings.Repeat("[", 1e6), Options{}, "in:1: JSON is nested more than 256 deep", "flatten"},
+		{"\n<A>" + strings.Repeat("x", 200_000), Options{MaxRow: 100}, "in:2: the row is longer than 100 bytes", "--max-row-size"},
+		{"url" + strings.Repeat(",", maxColumns), Options{}, "more than 100000 columns", ""},
+		{"PK\x03\x04....[Content_Types].xml", Options{}, "is a workbook", "CSV"},
+		{"PK\x03\x04....links.csv", Options{}, "is a zip archive", "unzip"},
+		{"PAR1\x15\x04", Options{}, "is a Parquet file", "CSV"},
+	} {
+		_, _, err := readFiles(t, c.options, "in", c.content)
+		if err == nil || !strings.Contains(err.Error(), c.message) || !strings.Contains(hint.Of(err), c.cure) {
+			t.Errorf("%.40q: got %v, with the hint %q", c.content, err, hint.Of(err))
+		}
+		if _, isColumn := errors.AsType[*ColumnError](err); isColumn != (c.cure == "--column") {
+			t.Errorf("%.40q: is a ColumnError: %v", c.content, isColumn)
+		}
+	}
+}
+
+func TestSeveralFiles(t *testing.T) {
+	_, all, err := readFiles(t, Options{}, "empty", "", "one", "id,url\n1,<A>", "two", "\ufeff\"ID\",URL\r\n\r\n2,<B>\r\n", "three", "3,<A>\n")
+	if err != nil || urlsOf(all) != expand("<A> <B> <A>") || all[0].raw != expand("1,<A>\n") || all[1].line != 3 {
+		t.Errorf("got %#v, %v", all, err)
+	}
+	for _, other := range []string{"url,id\n<B>,2\n", "id;url\n2;<B>\n", "<B>\n", `{"url":"<B>"}`} {
+		_, all, err = readFiles(t, Options{}, "one", "id,url\n1,<A>\n", "two", other)
+		if err == nil || !strings.Contains(err.Error(), `has the header "id,url"`) || len(all) != 1 {
+			t.Errorf("%q: got %#v, %v", other, all, err)
+		}
+	}
+}
+
+func TestLongRowsAndManyRows(t *testing.T) {
+	long := expand("<A>") + strings.Repeat("x", 3*DefaultChunkSize)
+	content := "url,note\n" + long + ",\"" + strings.Repeat("line\n", 70_000) + "\"\n" + strings.Repeat("a\n", 3*MaxTableRows) + "<B>\n"
+	_, all, err := readFiles(t, Options{}, "in", content)
+	if err != nil || len(all) != 2+3*MaxTableRows || all[0].url != long {
+		t.Fatalf("got %d rows, %v", len(all), err)
+	}
+	if last := all[len(all)-1]; last.url != expand("<B>") || last.line != 70_003+3*MaxTableRows {
+		t.Errorf("the last row is %#v", last)
+	}
+}
