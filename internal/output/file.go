@@ -18,6 +18,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/tempfile"
 )
 
 // A Mode is how a regular file is written. Devices and pipes are written directly in every mode.
@@ -183,26 +184,11 @@ func (f *File) Commit(durable bool) error {
 	}
 	if err == nil && f.IsHidden() {
 		if err = os.Rename(f.file.Name(), f.target); err == nil && durable {
-			err = syncFolder(filepath.Dir(f.target))
+			err = tempfile.SyncDir(filepath.Dir(f.target))
 		}
 	}
 	f.finished = err == nil
 	return f.explain(err)
-}
-
-func syncFolder(path string) error {
-	if runtime.GOOS == "windows" {
-		return nil // folders cannot be synced there
-	}
-	folder, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
-	if err := folder.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
-		return err
-	}
-	return nil
 }
 
 // Close gives up an output that was not committed. What was flushed in place stays, and stays a

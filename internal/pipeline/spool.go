@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -12,6 +13,7 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/tempfile"
 )
 
 // A spool keeps batches on disk, in order, until the seen set can judge their held rows.
@@ -28,11 +30,10 @@ type spool struct {
 const sizeBytes = 4
 
 func newSpool(dir string, skipKeys, skipRepeats bool) (*spool, error) {
-	file, err := os.CreateTemp(dir, "urlsieve-rows-")
+	file, err := tempfile.New(cmp.Or(dir, os.TempDir()))
 	if err != nil {
 		return nil, spoolError(err)
 	}
-	_ = os.Remove(file.Name()) // where an open file can be removed, not even a kill leaves it behind
 	return &spool{file: file, skipKeys: skipKeys, skipRepeats: skipRepeats}, nil
 }
 
@@ -43,10 +44,7 @@ func spoolError(err error) error {
 	return hint.With(fmt.Errorf("cannot hold rows on disk: %w", err), "point --temp-dir at a folder with room for the input")
 }
 
-func (s *spool) close() {
-	_ = s.file.Close()
-	_ = os.Remove(s.file.Name())
-}
+func (s *spool) close() { _ = s.file.Close() }
 
 func appendText(dst, text []byte) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(text))), text...)
