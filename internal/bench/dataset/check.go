@@ -3,10 +3,13 @@ package dataset
 import (
 	"bufio"
 	"bytes"
+	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"strings"
 )
 
 // Missed compares the output of a run with its input, a Narrow or Wide file, and returns how many
@@ -47,6 +50,42 @@ func Missed(inputPath, outputPath string) (int, error) {
 		return 0, fmt.Errorf("the output has the stray row %q", out.Bytes())
 	}
 	return missed, errors.Join(in.Err(), out.Err())
+}
+
+// MissedInAnyOrder is Missed for an output that may be sorted, or quoted anew. It is not sound if it
+// is no longer CSV of the input's width, or does not have the input's ids.
+func MissedInAnyOrder(inputPath, outputPath string) (missed int, sound bool, err error) {
+	_, want, err := countIDs(inputPath)
+	if err != nil {
+		return 0, false, err
+	}
+	rows, got, err := countIDs(outputPath)
+	if _, broken := errors.AsType[*csv.ParseError](err); broken {
+		return 0, false, nil
+	}
+	return rows - len(got), maps.Equal(got, want), err
+}
+
+func countIDs(path string) (rows int, ids map[string]bool, err error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer file.Close()
+	reader := csv.NewReader(bufio.NewReaderSize(file, 1<<20))
+	reader.ReuseRecord = true
+	for ids = map[string]bool{}; ; rows++ {
+		cells, err := reader.Read()
+		if errors.Is(err, io.EOF) {
+			return rows, ids, nil
+		}
+		if err != nil {
+			return 0, nil, err
+		}
+		if !ids[cells[0]] {
+			ids[strings.Clone(cells[0])] = true
+		}
+	}
 }
 
 // scanRows splits well-formed CSV at the line feeds that follow an even number of quotes.
