@@ -1,0 +1,55 @@
+PREFIX ?= /usr/local
+BENCH_DIR ?= $(CURDIR)/build/bench
+export BENCH_DIR
+
+LINT_VERSION := v2.15.0
+LINT_DIR := $(CURDIR)/build/golangci-lint-$(LINT_VERSION)
+# The peers that are Go libraries have a module of their own.
+PEERS := internal/bench/peers
+
+.PHONY: build demo test lint docs install dist clean bench bench-cache
+
+build:
+	CGO_ENABLED=0 go build -o urlsieve .
+
+demo: build
+	go run ./internal/demo ./urlsieve
+
+# The tests build the binary themselves, which Go's cache of results cannot see.
+test:
+	go test -count=1 $(TESTFLAGS) ./...
+
+lint: $(LINT_DIR)/golangci-lint
+	@test -z "$$(gofmt -l .)" || { gofmt -l .; echo 'run gofmt -w on these'; exit 1; }
+	go vet ./...
+	$(LINT_DIR)/golangci-lint run
+	cd $(PEERS) && go vet ./... && $(LINT_DIR)/golangci-lint run
+
+$(LINT_DIR)/golangci-lint:
+	GOBIN=$(LINT_DIR) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+docs:
+	go test ./internal/cli ./normalize -run Manual -update
+
+install: build
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin"
+	install -m 755 urlsieve "$(DESTDIR)$(PREFIX)/bin/urlsieve"
+	go run ./internal/dist share "$(DESTDIR)$(PREFIX)"
+
+dist:
+	rm -rf dist
+	go run ./internal/dist archives dist
+
+clean:
+	rm -rf urlsieve build dist
+
+bench: build
+	go build -C $(PEERS) -o $(BENCH_DIR)/plain ./plain
+	go run ./internal/bench/filter ./urlsieve
+
+bench-cache:
+	go run -C $(PEERS) ./cache
+
+# One for each other program in internal/bench: bench-input, bench-state, bench-fetch and so on.
+bench-%: build
+	go run ./internal/bench/$* ./urlsieve
