@@ -8,7 +8,9 @@ import (
 )
 
 // MaxCapacity is the most entries that a Cache or a Set can hold.
-const MaxCapacity = math.MaxInt32 - bucketLoad
+const MaxCapacity = math.MaxInt32 - 1
+
+const cacheLoad = 6 // entries a bucket
 
 // A Cache maps a bounded number of keys to values, and evicts the least recently used. It takes
 // memory as it fills. It is not safe for concurrent use.
@@ -30,8 +32,8 @@ type Cache[K comparable, V any] struct {
 }
 
 type pair[K comparable, V any] struct {
+	value V // first, since an empty last field would be padded
 	key   K
-	value V
 }
 
 // NewCache returns an empty cache. It panics unless capacity is from 1 to MaxCapacity.
@@ -153,7 +155,7 @@ func (c *Cache[K, V]) set(key K, value V, expiry time.Duration) {
 		c.nodes.unlink(at)
 	}
 	c.nodes.linkLast(at)
-	c.nodes[at].item = pair[K, V]{key, value}
+	c.nodes[at].item = pair[K, V]{value, key}
 	if c.expiries != nil {
 		c.expiries[at] = expiry
 	}
@@ -183,7 +185,7 @@ func (c *Cache[K, V]) grow() {
 	if c.expiries != nil {
 		c.expiries = append(make([]time.Duration, 0, room+1), c.expiries...)[:room+1]
 	}
-	c.index = make(index, bucketsFor(room))
+	c.index = make(index, bucketsFor(room, cacheLoad))
 	for at := 1; at < len(c.nodes); at++ {
 		c.index.insert(c.hash(c.nodes[at].item.key), uint32(at))
 	}

@@ -19,7 +19,11 @@ type Entry struct {
 func (s *Set) All() iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
 		s.readClock()
-		for at := s.nodes.first(); at != none; at = s.nodes[at].next {
+		order := s.byStamp()
+		if s.options.Policy == LFU {
+			order = s.nodes.positions()
+		}
+		for at := range order {
 			entry := Entry{Print: s.nodes[at].item, Uses: 1}
 			if s.marks != nil {
 				m := s.marks[at]

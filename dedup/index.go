@@ -8,9 +8,7 @@ import (
 
 const (
 	bucketSlots = 12
-	// bucketLoad is the mean number of entries in a bucket of a full index.
-	bucketLoad = 8
-	bucketSize = 64
+	bucketSize  = 64
 
 	tagOnes  = 0x0000_0101_0101_0101
 	tagHighs = tagOnes << 7
@@ -28,6 +26,8 @@ type bucket struct {
 
 // matches is a set of slots of a bucket.
 type matches uint64
+
+const lastSlot matches = 1 << 47
 
 func (m matches) first() int    { return bits.TrailingZeros64(uint64(m)) >> 2 }
 func (m matches) rest() matches { return m & (m - 1) }
@@ -51,7 +51,8 @@ func tagOf(hash uint64) uint8 { return max(uint8(hash>>24), 1) }
 // those of the entries whose tags match, bucket after bucket, while passed is not zero.
 type index []bucket
 
-func bucketsFor(entries int) int { return (entries + bucketLoad - 1) / bucketLoad }
+// bucketsFor returns the size of an index whose buckets hold load entries on average.
+func bucketsFor(entries, load int) int { return (entries-1)/load + 1 }
 
 func (x index) home(hash uint64) int { return int(hash >> 32 * uint64(len(x)) >> 32) }
 

@@ -1,11 +1,13 @@
 package dedup
 
+import "iter"
+
 // none is the position of no entry. The node there closes the list into a ring, so that linking
 // needs no special case for the ends.
 const none = 0
 
 type node[T any] struct {
-	prev, next uint32
+	next, prev uint32
 	item       T
 }
 
@@ -14,6 +16,16 @@ type list[T any] []node[T]
 
 func (l list[T]) first() uint32 { return l[none].next }
 func (l list[T]) last() uint32  { return l[none].prev }
+
+func (l list[T]) positions() iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		for at := l.first(); at != none; at = l[at].next {
+			if !yield(at) {
+				return
+			}
+		}
+	}
+}
 
 func (l list[T]) unlink(at uint32) {
 	prev, next := l[at].prev, l[at].next

@@ -62,17 +62,32 @@ func (o Options) needMarks() bool {
 	return o.Policy == LFU || o.TTL > 0 || o.KeepTimes || o.Tentative
 }
 
-// Bytes returns the memory that the set takes once it is full: 32 bytes a key, or 40 with LFU or
+// buckets returns the size of the index for so many entries. Under eviction a sparse index is much
+// faster, since fewer buckets overflow, but a set must stay within 40 bytes an entry.
+func (o Options) buckets(entries int) int {
+	load := 6
+	if o.Policy == LFU {
+		load = 8
+	} else if o.needMarks() {
+		load = 9
+	}
+	return bucketsFor(entries, load)
+}
+
+// Bytes returns the memory that the set takes once it is full: 36 bytes a key, or 40 with LFU or
 // any option past Policy. LFU adds a table of up to 256 KiB.
 func (o Options) Bytes() int64 {
 	const nodeSize, markSize, positionSize = 24, 8, 4
 	nodes := int64(o.Capacity) + 1
-	bytes := nodes*nodeSize + int64(bucketsFor(o.Capacity))*bucketSize
+	buckets := int64(o.buckets(o.Capacity))
+	bytes := nodes*nodeSize + buckets*bucketSize
 	if o.needMarks() {
 		bytes += nodes * markSize
 	}
 	if o.Policy == LFU {
 		bytes += (maxUses + 1) * positionSize
+	} else {
+		bytes += (buckets*ticksPerBucket + 1) * positionSize
 	}
 	return bytes
 }

@@ -20,9 +20,8 @@ type Set struct {
 	nodes list[Fingerprint]
 	marks []mark // parallels nodes, if the options need it
 
-	// lastWith holds, under LFU, the last entry with each number of uses, or none. The list is
-	// sorted by uses and then by recency, so these are the only places an entry can move to.
-	lastWith []uint32
+	line     lineup   // the eviction order under LRU and FIFO
+	lastWith []uint32 // under LFU, the last entry with each number of uses, or none
 
 	free    uint32 // deleted nodes, chained by next
 	len     int
@@ -79,7 +78,7 @@ func (s *Set) allocate() (err error) {
 	if s.nodes, err = mem.Make[node[Fingerprint]](&s.arena, capacity+1); err != nil {
 		return err
 	}
-	if s.index, err = mem.Make[bucket](&s.arena, bucketsFor(capacity)); err != nil {
+	if s.index, err = mem.Make[bucket](&s.arena, s.options.buckets(capacity)); err != nil {
 		return err
 	}
 	s.index = s.index[:0]
@@ -90,13 +89,15 @@ func (s *Set) allocate() (err error) {
 	}
 	if s.options.Policy == LFU {
 		s.lastWith, err = mem.Make[uint32](&s.arena, maxUses+1)
+	} else {
+		s.line.queue, err = mem.Make[uint32](&s.arena, cap(s.index)*ticksPerBucket+1)
 	}
 	return err
 }
 
 // Close releases the set's memory. Only Len and Evicted may be called afterwards.
 func (s *Set) Close() {
-	s.index, s.nodes, s.marks, s.lastWith = nil, nil, nil, nil
+	s.index, s.nodes, s.marks, s.lastWith, s.line.queue = nil, nil, nil, nil, nil
 	s.arena.Free()
 }
 
@@ -108,6 +109,7 @@ func (s *Set) Clear() {
 	s.nodes = s.nodes[:1]
 	s.nodes[none] = node[Fingerprint]{}
 	s.free, s.len, s.room = none, 0, 0
+	s.line.restart(s.line.clock)
 	s.grow()
 }
 
@@ -150,8 +152,7 @@ func (s *Set) sift(prints []Fingerprint, verdicts []Verdict, mayEvict bool) int 
 				verdicts[i] = s.useMarked(at)
 			default:
 				if s.options.Policy == LRU {
-					s.nodes.unlink(at)
-					s.nodes.linkLast(at)
+					s.restamp(at)
 				}
 				verdicts[i] = Seen
 			}
@@ -204,14 +205,15 @@ func (s *Set) find(p Fingerprint) uint32 {
 // useMarked records another coming of a remembered key, in a set that has marks.
 func (s *Set) useMarked(at uint32) Verdict {
 	if s.expired(at) {
-		s.unlink(at)
-		s.link(at, s.fresh)
+		if s.options.Policy == LFU {
+			s.unlink(at)
+		}
+		s.place(at, s.fresh)
 		return New
 	}
 	switch s.options.Policy {
 	case LRU:
-		s.nodes.unlink(at)
-		s.nodes.linkLast(at)
+		s.restamp(at)
 	case LFU:
 		s.promote(at)
 	case FIFO:
@@ -219,53 +221,16 @@ func (s *Set) useMarked(at uint32) Verdict {
 	return Seen
 }
 
-// promote counts a use under LFU.
-func (s *Set) promote(at uint32) {
-	m := s.marks[at]
-	after := s.lastWith[m.uses()]
-	if m.uses() < maxUses {
-		m++
-	}
-	if last := s.lastWith[m.uses()]; last != none {
-		after = last
-	}
-	if after == at {
-		after = s.nodes[at].prev
-	}
-	s.unlink(at)
-	s.nodes.linkAfter(after, at)
-	s.marks[at], s.lastWith[m.uses()] = m, at
-}
-
-// link gives an entry its mark and its place in the eviction order.
-func (s *Set) link(at uint32, m mark) {
-	after := s.nodes.last()
+// place gives an entry its mark and its place in the eviction order.
+func (s *Set) place(at uint32, m mark) {
 	if s.marks != nil {
 		s.marks[at] = m
 	}
-	if s.lastWith != nil {
-		uses := m.uses()
-		if s.marks[after].uses() > uses {
-			for uses > 0 && s.lastWith[uses] == none {
-				uses--
-			}
-			after = s.lastWith[uses]
-		}
-		s.lastWith[m.uses()] = at
+	if s.options.Policy == LFU {
+		s.link(at)
+	} else {
+		s.restamp(at)
 	}
-	s.nodes.linkAfter(after, at)
-}
-
-func (s *Set) unlink(at uint32) {
-	if s.lastWith != nil {
-		if uses := s.marks[at].uses(); s.lastWith[uses] == at {
-			s.lastWith[uses] = none
-			if prev := s.nodes[at].prev; s.marks[prev].uses() == uses {
-				s.lastWith[uses] = prev
-			}
-		}
-	}
-	s.nodes.unlink(at)
 }
 
 // add lets in an absent print, for which there must be room.
@@ -281,16 +246,18 @@ func (s *Set) add(p Fingerprint, m mark) {
 	s.nodes[at].item = p
 	s.index.insert(p.hash(), at)
 	if s.marks == nil {
-		s.nodes.linkLast(at)
+		s.restamp(at)
 	} else {
-		s.link(at, m)
+		s.place(at, m)
 	}
 }
 
 func (s *Set) drop(at uint32) {
 	n := &s.nodes[at]
 	s.index.remove(n.item.hash(), at)
-	s.unlink(at)
+	if s.options.Policy == LFU {
+		s.unlink(at)
+	}
 	n.prev, n.next = freed, s.free
 	s.free = at
 	s.len--
@@ -306,6 +273,9 @@ func (s *Set) makeRoom(mayEvict bool) bool {
 		return true
 	}
 	victim := s.nodes.first()
+	if s.options.Policy != LFU {
+		victim = s.oldest()
+	}
 	if !s.expired(victim) {
 		if !mayEvict {
 			return false
@@ -337,7 +307,7 @@ func (s *Set) purge() bool {
 // grow enlarges the index in place, and refills it from the nodes, which must all be in use.
 func (s *Set) grow() {
 	s.room = nextRoom(s.room, s.options.Capacity)
-	s.index = s.index[:bucketsFor(s.room)]
+	s.index = s.index[:s.options.buckets(s.room)]
 	clear(s.index)
 	for start := 1; start < len(s.nodes); start += stride {
 		nodes := s.nodes[start:min(start+stride, len(s.nodes))]

@@ -148,14 +148,48 @@ func checkSet(t *testing.T, options Options, spell func(int) Fingerprint) {
 		if !slices.Equal(got, want) {
 			t.Fatalf("step %d: verdicts\n%v, want\n%v", step, got, want)
 		}
-		if got, want := slices.Collect(set.All()), model.all(); !slices.Equal(got, want) {
-			t.Fatalf("step %d: eviction order\n%v, want\n%v", step, got, want)
-		}
+		checkOrder(t, set, model.all(), random)
 		if set.Evicted() != model.evicted || set.Len() != len(model.entries) {
 			t.Fatalf("step %d: evicted %d and holds %d, want %d and %d",
 				step, set.Evicted(), set.Len(), model.evicted, len(model.entries))
 		}
 		time.Sleep(time.Duration(random.IntN(1+random.IntN(20))) * time.Second)
+	}
+}
+
+// checkOrder looks at all of the eviction order, at its start, or not at all, since looking
+// renumbers a set's stamps.
+func checkOrder(t *testing.T, set *Set, want []Entry, random *rand.Rand) {
+	t.Helper()
+	var got []Entry
+	switch random.IntN(3) {
+	case 0:
+		return
+	case 1:
+		got = slices.Collect(set.All())
+	case 2:
+		want = want[:min(len(want), 1+random.IntN(len(want)+1))]
+		for entry := range set.All() {
+			if got = append(got, entry); len(got) == len(want) {
+				break
+			}
+		}
+	}
+	if !slices.Equal(got, want) {
+		t.Fatalf("eviction order\n%v, want\n%v", got, want)
+	}
+}
+
+// Far-apart stamps would take a sweep for each window between them, and this test for ever.
+func TestOrderSpansLongGaps(t *testing.T) {
+	set := newTestSet(t, Options{Capacity: 3})
+	for id := range 5 {
+		set.Sift([]Fingerprint{printOf(id)}, make([]Verdict, 1))
+		set.line.clock += 1<<50 - 1
+	}
+	want := []Entry{{Print: printOf(2), Uses: 1}, {Print: printOf(3), Uses: 1}, {Print: printOf(4), Uses: 1}}
+	if got := slices.Collect(set.All()); !slices.Equal(got, want) {
+		t.Errorf("got %v", got)
 	}
 }
 
@@ -221,7 +255,7 @@ func TestBytes(t *testing.T) {
 		options.Capacity = 1_000_000
 		s := newTestSet(t, options)
 		taken := cap(s.nodes)*int(unsafe.Sizeof(s.nodes[0])) + cap(s.index)*int(unsafe.Sizeof(s.index[0])) +
-			cap(s.marks)*int(unsafe.Sizeof(s.marks[0])) + cap(s.lastWith)*4
+			cap(s.marks)*int(unsafe.Sizeof(s.marks[0])) + (cap(s.lastWith)+cap(s.line.queue))*4
 		if options.Bytes() != int64(taken) || taken > 40*options.Capacity+257<<10 {
 			t.Errorf("%+v: says %d bytes and takes %d", options, options.Bytes(), taken)
 		}

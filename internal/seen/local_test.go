@@ -90,7 +90,7 @@ func TestMemorySetsTheCapacity(t *testing.T) {
 	const memory = 40 << 20
 	for _, cfg := range []Config{{}, {Policy: "lfu"}, {Exact: true}, {StateDir: t.TempDir()}} {
 		cfg.Memory = memory
-		if got := runLocal(t, cfg, 0).Capacity; got < memory/42 || got > memory/32 {
+		if got := runLocal(t, cfg, 0).Capacity; got < memory/42 || got > memory/36 {
 			t.Errorf("%+v: capacity %d", cfg, got)
 		}
 	}
