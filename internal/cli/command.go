@@ -31,6 +31,8 @@ func newCommands() []*command {
 		newFilterCommand(),
 		newFetchCommand(),
 		newNormalizeCommand(),
+		newExplainCommand(),
+		newTuneCommand(),
 		newStateInfoCommand(),
 		newStateForgetCommand(),
 		newCompletionCommand(),
