@@ -94,17 +94,16 @@ func (s *store) close() {
 
 // create opens a temporary file for a body.
 func (s *store) create() (*os.File, error) {
-	name := filepath.Join(s.scratch, strconv.FormatInt(s.serial.Add(1), 10))
-	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	return createNew(filepath.Join(s.scratch, strconv.FormatInt(s.serial.Add(1), 10)))
 }
 
 // publish moves a closed temporary file to its place.
 func (s *store) publish(temp, path string) error {
 	final := filepath.Join(s.dir, path)
-	err := os.Rename(temp, final)
+	err := rename(temp, final)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = os.MkdirAll(filepath.Dir(final), 0o777); err == nil {
-			err = os.Rename(temp, final)
+			err = rename(temp, final)
 		}
 	}
 	return err

@@ -1,0 +1,16 @@
+//go:build !unix
+
+package fetch
+
+import (
+	"math"
+	"os"
+)
+
+func openFileLimit() int { return math.MaxInt32 }
+
+func createNew(path string) (*os.File, error) {
+	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+func rename(from, to string) error { return os.Rename(from, to) }
