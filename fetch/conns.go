@@ -14,11 +14,19 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 const (
 	maxHeaderSize = 256 << 10
 	maxIdleTime   = 90 * time.Second
+
+	// net/http holds on to a closed HTTP/2 ClientConn, and its 100 KiB of buffers, for five seconds.
+	// So only this many new connections offer HTTP/2, at once and then a second; the others speak
+	// HTTP/1.1, which serves one request at a time as well.
+	http2Burst = 64
+	http2Rate  = 8
 )
 
 // A conn serves one request at a time, over HTTP/1.1 or HTTP/2.
@@ -34,10 +42,11 @@ type conn struct {
 // not bound idle HTTP/2 connections, counts by port and not by host, goes on dialling after a
 // request has timed out, and replays a GET behind the back of the host's pace.
 type connPool struct {
-	cfg       *Config
-	dialer    *dialer
-	transport *http.Transport
-	maxIdle   int
+	cfg          *Config
+	dialer       *dialer
+	http1, http2 *http.Transport // the second speaks both
+	http2Budget  *rate.Limiter
+	maxIdle      int
 
 	mu    sync.Mutex
 	hosts map[string]*hostConns // only those with a connection
@@ -60,33 +69,49 @@ func proxyOf(ctx context.Context) *url.URL {
 func newConnPool(cfg *Config, d *dialer, maxIdle int) *connPool {
 	return &connPool{
 		cfg: cfg, dialer: d, maxIdle: maxIdle,
-		hosts: make(map[string]*hostConns),
-		transport: &http.Transport{
-			Proxy: func(r *http.Request) (*url.URL, error) { return proxyOf(r.Context()), nil },
-			DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
-				return d.connect(ctx, address, proxyOf(ctx) != nil)
-			},
-			TLSClientConfig:        cfg.TLS.Clone(),
-			ForceAttemptHTTP2:      true,
-			DisableCompression:     true, // progress is measured before decoding
-			MaxResponseHeaderBytes: maxHeaderSize,
-			ReadBufferSize:         16 << 10,
-			// The default lets each stream buffer 4 MiB ahead of a slow disk.
-			HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: 512 << 10, MaxReadFrameSize: 16 << 10},
-		},
+		http1: newTransport(cfg, d, false), http2: newTransport(cfg, d, true),
+		http2Budget: rate.NewLimiter(http2Rate, http2Burst),
+		hosts:       make(map[string]*hostConns),
 	}
 }
 
-// get returns a connection to t's origin, a new one if redial is set. It must be given to put.
-func (p *connPool) get(ctx context.Context, t target, redial bool) (*conn, *Error) {
-	c := &conn{host: t.host(), origin: t.origin}
-	kept, surplus := p.checkOut(c, redial)
+func newTransport(cfg *Config, d *dialer, offerHTTP2 bool) *http.Transport {
+	transport := &http.Transport{
+		Proxy: func(r *http.Request) (*url.URL, error) { return proxyOf(r.Context()), nil },
+		DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
+			return d.connect(ctx, address, proxyOf(ctx) != nil)
+		},
+		TLSClientConfig:        cfg.TLS.Clone(),
+		Protocols:              new(http.Protocols),
+		DisableCompression:     true, // progress is measured before decoding
+		MaxResponseHeaderBytes: maxHeaderSize,
+		ReadBufferSize:         16 << 10,
+		// The default lets each stream buffer 4 MiB ahead of a slow disk.
+		HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: 512 << 10, MaxReadFrameSize: 16 << 10},
+	}
+	transport.Protocols.SetHTTP1(true)
+	transport.Protocols.SetHTTP2(offerHTTP2)
+	return transport
+}
+
+// transportFor keeps half of the budget for retries, since a server may speak nothing but HTTP/2.
+func (p *connPool) transportFor(next *chain) *http.Transport {
+	if next.at.scheme() == "https" && (next.retries > 0 || p.http2Budget.Tokens() > http2Burst/2) && p.http2Budget.Allow() {
+		return p.http2
+	}
+	return p.http1
+}
+
+// get returns a connection for the chain's next request. It must be given to put.
+func (p *connPool) get(ctx context.Context, next *chain) (*conn, *Error) {
+	c := &conn{host: next.at.host(), origin: next.at.origin}
+	kept, surplus := p.checkOut(c, next.redial)
 	closeAll(surplus)
 	if kept != nil {
 		return kept, nil
 	}
 	var err *Error
-	if c.ClientConn, err = p.dial(ctx, t); err != nil {
+	if c.ClientConn, err = p.dial(ctx, p.transportFor(next), next.at); err != nil {
 		p.put(c, false)
 		return nil, err
 	}
@@ -168,7 +193,7 @@ func closeAll(conns []*conn) {
 	}
 }
 
-func (p *connPool) dial(ctx context.Context, t target) (*http.ClientConn, *Error) {
+func (p *connPool) dial(ctx context.Context, transport *http.Transport, t target) (*http.ClientConn, *Error) {
 	origin := &url.URL{Scheme: t.scheme(), Host: t.authority()}
 	if p.cfg.Proxy != nil {
 		proxy, err := p.cfg.Proxy(origin)
@@ -191,7 +216,7 @@ func (p *connPool) dial(ctx context.Context, t target) (*http.ClientConn, *Error
 		defaultPort = "443"
 	}
 	address := net.JoinHostPort(origin.Hostname(), cmp.Or(origin.Port(), defaultPort))
-	client, err := p.transport.NewClientConn(ctx, origin.Scheme, address)
+	client, err := transport.NewClientConn(ctx, origin.Scheme, address)
 	if err == nil {
 		return client, nil
 	}

@@ -81,7 +81,7 @@ func (w *worker) exchange(turn *turn) (reply, error) {
 	defer dog.stop()
 	defer func(start time.Time) { c.spent += time.Since(start) }(time.Now())
 
-	conn, failed := w.conns.get(ctx, c.at, c.redial)
+	conn, failed := w.conns.get(ctx, c)
 	if failed != nil {
 		if failed = timeoutOr(ctx, failed); failed.Kind != KindPrivate {
 			w.sched.spend(turn)

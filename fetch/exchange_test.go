@@ -15,10 +15,12 @@ import (
 	"net/http/httptest"
 	"net/netip"
 	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/site"
@@ -156,6 +158,36 @@ func TestHTTPSAndHTTP2(t *testing.T) {
 		t.Errorf("got %+v", r)
 	}
 	expect(t, tr.results[s.URL+"/cut"], "failed truncated")
+}
+
+func TestHTTP2IsRationedWithAShareForRetries(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p := newConnPool(&Config{}, nil, 1)
+		offers := func(retries int) (n int) {
+			for range 1000 {
+				if p.transportFor(&chain{at: target{origin: "https://a.test"}, retries: retries}) == p.http2 {
+					n++
+				}
+			}
+			return n
+		}
+		got := []int{offers(0), offers(1)}
+		time.Sleep(5 * time.Second)
+		if got = append(got, offers(0)); !slices.Equal(got, []int{32, 32, 8}) {
+			t.Errorf("got %v", got)
+		}
+	})
+
+	s, trust := serveTLS(t, func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Content-Type", r.Proto)
+	})
+	tr := loopbackTrial(t)
+	tr.TLS = trust
+	pool := tr.start(t.Context(), t)
+	pool.conns.http2Budget.SetBurst(0)
+	if err := errors.Join(pool.Add(Job{URL: s.URL}), pool.Wait()); err != nil || tr.order[0].ContentType != "HTTP/1.1" {
+		t.Errorf("past the budget: %v, %+v", err, tr.order)
+	}
 }
 
 func TestHTTPSThroughAProxy(t *testing.T) {

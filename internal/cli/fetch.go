@@ -5,6 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -51,6 +54,16 @@ func newFetchCommand() *command {
 	}
 }
 
+// limitHeap lets the heap grow by about room beyond what reading the input took. Garbage from
+// connections would otherwise double it. The seen set lives outside the heap.
+func limitHeap(room int64) {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		debug.SetMemoryLimit(int64(stats.HeapAlloc) + room)
+	}
+}
+
 // listURLs is a dry run. It leaves --output alone, since that names the report of the real runs.
 func (j *job) listURLs() error {
 	file, err := j.create("-", output.Grow)
@@ -64,6 +77,7 @@ func (j *job) listURLs() error {
 }
 
 func (j *job) download(o *fetchOptions) error {
+	limitHeap(o.extraMemory)
 	requests, dropRequests := context.WithCancelCause(j.abort)
 	defer dropRequests(nil)
 	sink, err := download.Start(requests, download.Config{

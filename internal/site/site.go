@@ -74,10 +74,20 @@ type Site struct {
 	open, peakConns int
 }
 
-// Start serves handler on a free port of 127.0.0.1.
-func Start(handler http.HandlerFunc) (*Site, error) { return StartAt("127.0.0.1", handler) }
+// Start serves handler on a free port of 127.0.0.1. Where it can, it takes that port of ::1 too, since
+// names under .localhost lead to both.
+func Start(handler http.HandlerFunc) (*Site, error) {
+	s, err := StartAt("127.0.0.1", handler)
+	if err != nil {
+		return nil, err
+	}
+	if listener, err := net.Listen("tcp", fmt.Sprint("[::1]:", s.Port)); err == nil {
+		go func() { _ = s.server.Serve(listener) }()
+	}
+	return s, nil
+}
 
-// StartAt is Start on another loopback address, which to a client is another host.
+// StartAt serves handler on one loopback address. To a client, each address is another host.
 func StartAt(ip string, handler http.HandlerFunc) (*Site, error) {
 	listener, err := net.Listen("tcp", net.JoinHostPort(ip, "0"))
 	if err != nil {

@@ -10,7 +10,7 @@ import (
 // .localhost, which urlsieve resolves to loopback itself.
 func (b bench) peakMemory() error {
 	fmt.Print("Peak memory beside the seen set.\n\n| Download | Peak memory | Time |\n|---|---|---|\n")
-	return b.withNginx(func(port int) error {
+	return b.withNginx(func(port ports) error {
 		for _, urls := range []int{100_000, 1_000_000} {
 			// Many hosts keep their pace, and the list is sorted by host: all are busy, and most URLs spill.
 			for _, c := range []struct {
@@ -22,14 +22,18 @@ func (b bench) peakMemory() error {
 				{"10000 hosts", 10_000, nil},
 			} {
 				err := b.printPeak(fmt.Sprint(urls, " URLs on ", c.name), urls, func(i int) string {
-					return fmt.Sprintf("http://h%d.localhost:%d/small/articles/2024/%d.html", i/(urls/c.hosts), port, i)
+					return fmt.Sprintf("http://h%d.localhost:%d/small/articles/2024/%d.html", i/(urls/c.hosts), port.http, i)
 				}, append(c.pace, "--no-save")...)
 				if err != nil {
 					return err
 				}
 			}
 		}
-		huge := func(int) string { return fmt.Sprintf("http://127.0.0.1:%d/huge", port) }
+		secure := func(i int) string { return fmt.Sprintf("https://h%d.localhost:%d/page/", i, port.https) }
+		if err := b.printPeak("10000 HTTPS hosts that offer HTTP/2", 10_000, secure, "--no-save", "--insecure"); err != nil {
+			return err
+		}
+		huge := func(int) string { return fmt.Sprintf("http://127.0.0.1:%d/huge", port.http) }
 		return b.printPeak("a body of 2 GiB, saved", 1, huge, "--max-size", "2GiB", "-O", b.path("huge-out"))
 	})
 }

@@ -2,6 +2,11 @@ package main
 
 import (
 	"cmp"
+	"crypto/ed25519"
+	cryptorand "crypto/rand"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/pem"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -30,6 +35,8 @@ http {
 	client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
 	server {
 		%s
+		ssl_certificate site.pem;
+		ssl_certificate_key site.pem;
 		root .;
 		location /page/ { try_files /page =404; }
 		location /small/ { return 200 "small"; }
@@ -38,24 +45,56 @@ http {
 }
 `
 
-// withNginx calls use with the port of a running nginx.
-func (b bench) withNginx(use func(port int) error) error {
-	program, _ := exec.LookPath("nginx")
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+// ports are where nginx speaks HTTP, and HTTPS with HTTP/2.
+type ports struct{ http, https int }
+
+// freePorts returns them with their lines for nginxConfig.
+func freePorts() (p ports, listen string, err error) {
+	addresses := []string{"127.0.0.1"}
+	if listener, err := net.Listen("tcp", "[::1]:0"); err == nil { // names under .localhost lead there too
+		listener.Close()
+		addresses = append(addresses, "[::1]")
+	}
+	for port, options := range map[*int]string{&p.http: "", &p.https: "ssl http2"} {
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		if err != nil {
+			return p, "", err
+		}
+		defer listener.Close()
+		*port = listener.Addr().(*net.TCPAddr).Port
+		for _, address := range addresses {
+			listen += fmt.Sprintf("listen %s:%d %s backlog=4096; ", address, *port, options)
+		}
+	}
+	return p, listen, nil
+}
+
+// writeCertificate writes a self-signed certificate and its key to one file.
+func writeCertificate(path string) error {
+	public, private, err := ed25519.GenerateKey(nil)
 	if err != nil {
 		return err
 	}
-	address := listener.Addr().(*net.TCPAddr)
-	listener.Close()
-	listen := fmt.Sprintf("listen %s backlog=4096;", address)
-	if listener, err := net.Listen("tcp", "[::1]:0"); err == nil { // names under .localhost lead there too
-		listener.Close()
-		listen += fmt.Sprintf(" listen [::1]:%d backlog=4096;", address.Port)
+	template := &x509.Certificate{Subject: pkix.Name{CommonName: "localhost"}, NotAfter: time.Now().Add(24 * time.Hour)}
+	certificate, certificateErr := x509.CreateCertificate(cryptorand.Reader, template, template, public, private)
+	key, keyErr := x509.MarshalPKCS8PrivateKey(private)
+	return errors.Join(certificateErr, keyErr, os.WriteFile(path, append(
+		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}),
+		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...), 0o600))
+}
+
+// withNginx calls use while an nginx runs.
+func (b bench) withNginx(use func(ports) error) error {
+	program, _ := exec.LookPath("nginx")
+	ports, listen, err := freePorts()
+	if err != nil {
+		return err
 	}
 	page := make([]byte, pageSize)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(page)
 	if err := errors.Join(
 		os.WriteFile(b.path("nginx.conf"), fmt.Appendf(nil, nginxConfig, listen), 0o666),
+		writeCertificate(b.path("site.pem")),
 		os.WriteFile(b.path("page"), page, 0o666),
 		os.WriteFile(b.path("huge"), nil, 0o666),
 		os.Truncate(b.path("huge"), hugeSize),
@@ -70,9 +109,9 @@ func (b bench) withNginx(use func(port int) error) error {
 	defer func() { _, _ = nginx.Process.Kill(), nginx.Wait() }()
 	for range 100 {
 		time.Sleep(50 * time.Millisecond)
-		if conn, err := net.Dial("tcp", address.String()); err == nil {
+		if conn, err := net.Dial("tcp", fmt.Sprint("127.0.0.1:", ports.http)); err == nil {
 			conn.Close()
-			return use(address.Port)
+			return use(ports)
 		}
 	}
 	return errors.New("nginx did not start")

@@ -13,8 +13,8 @@ import (
 // againstCurl saves the same bodies from nginx with curl and with urlsieve.
 func (b bench) againstCurl() error {
 	const bodies, rounds = 20_000, 5
-	return b.withNginx(func(port int) error {
-		url := func(i int) string { return fmt.Sprintf("http://127.0.0.1:%d/page/%d", port, i) }
+	return b.withNginx(func(port ports) error {
+		url := func(i int) string { return fmt.Sprintf("http://127.0.0.1:%d/page/%d", port.http, i) }
 		list, curlList, out := b.path("urls.txt"), b.path("curl.txt"), b.path("out")
 		if err := errors.Join(
 			writeLines(list, bodies, url),
