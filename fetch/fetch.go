@@ -12,10 +12,12 @@ import (
 	"crypto/sha256"
 	"errors"
 	"net/netip"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 
 	"github.com/urlsieve/urlsieve/dedup"
+	"github.com/urlsieve/urlsieve/internal/tempfile"
 )
 
 // maxGroup bounds both a group of results and the results that wait for the next group.
@@ -69,6 +71,9 @@ func start(ctx context.Context, cfg Config, deliver func([]Result) error, net ne
 		var err error
 		if p.store, err = openStore(cfg.Dir); err != nil {
 			return nil, saveError(err)
+		}
+		if cfg.Durable {
+			_ = tempfile.SyncDir(filepath.Dir(p.store.dir)) // the folder may be new, and its parent unreadable
 		}
 	}
 	workers, maxIdle := fitOpenFiles(cfg.Workers, openFileLimit())

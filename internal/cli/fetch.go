@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"runtime"
 	"runtime/debug"
@@ -93,7 +92,7 @@ func (j *job) download(o *fetchOptions) error {
 		sink.Stop()
 		time.AfterFunc(drainTime, func() { dropRequests(context.Cause(signalled)) })
 		if j.console.chatty() {
-			j.console.say(fmt.Sprintf("urlsieve: stopping within %s; Ctrl-C again stops now", drainTime))
+			j.console.say("urlsieve: stopping; Ctrl-C again quits")
 		}
 	})()
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -223,6 +224,35 @@ func TestFetchChoosesItsProxy(t *testing.T) {
 			r.expectRequests("/a")
 		}
 	}
+}
+
+func TestFetchThroughSOCKS(t *testing.T) {
+	t.Parallel()
+	r := newFetchRig(t, site.Pages)
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	p := r.fetch(r.list("/a"), "--proxy", "socks5://"+listener.Addr().String()).start()
+	conn, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer conn.Close()
+	for _, step := range []struct{ want, reply string }{ // RFC 1928
+		{"\x05\x01\x00", "\x05\x00"},
+		{"\x05\x01\x00\x01\x7f\x00\x00\x01" + string([]byte{byte(r.Port >> 8), byte(r.Port)}), "\x05\x00\x00\x01\x00\x00\x00\x00\x00\x00"},
+		{"GET /a HTTP/1.1\r\n", "HTTP/1.1 204 No Content\r\n\r\n"},
+	} {
+		got := make([]byte, len(step.want))
+		if _, err := io.ReadFull(conn, got); string(got) != step.want {
+			t.Fatalf("got %q (%v), want %q", got, err, step.want)
+		}
+		fmt.Fprint(conn, step.reply)
+	}
+	r.expectReport(p.exits(0).stdout.String(), "/a ok")
+	r.expectRequests()
 }
 
 func TestFetchNamesFilesSafely(t *testing.T) {

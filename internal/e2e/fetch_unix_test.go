@@ -95,8 +95,9 @@ func TestFetchAfterASignal(t *testing.T) {
 			130, []string{"/a ok", "/held ok"}, []string{"/b"}},
 		"drops it at the second": {os.Interrupt, func(p *process, _ func()) { _ = p.Process.Signal(os.Interrupt) },
 			130, []string{"/a ok"}, []string{"/held", "/b"}},
-		"drops it in the end": {syscall.SIGTERM, func(*process, func()) {},
-			143, []string{"/a ok"}, []string{"/held", "/b"}},
+		"drops it in the end": {syscall.SIGTERM, func(p *process, _ func()) {
+			eventually(p.t, "the bar", func() bool { return strings.Contains(p.stderr.String(), "1 done, 0 failed") })
+		}, 143, []string{"/a ok"}, []string{"/held", "/b"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
