@@ -17,11 +17,11 @@ import (
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
-const (
-	duplicate     fetch.Outcome = "duplicate"
-	byteOrderMark               = "\ufeff"
-)
+const duplicate fetch.Outcome = "duplicate"
 
+const byteOrderMark = "\ufeff"
+
+// resultColumns are a stored format, described in docs/fetch.md.
 var resultColumns = []string{
 	"fetch_outcome", "fetch_status", "fetch_final_url", "fetch_content_type", "fetch_size",
 	"fetch_sha256", "fetch_path", "fetch_error", "fetch_time",
