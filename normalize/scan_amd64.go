@@ -4,7 +4,7 @@ package normalize
 
 import "golang.org/x/sys/cpu"
 
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2
+var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 //nolint:unused // scan_amd64.s reads it
 
 // scan is scanWords, by vectors if the processor has AVX2. It reads nothing outside s.
 //

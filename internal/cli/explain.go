@@ -71,6 +71,9 @@ func visible(text string) string {
 
 // describeChange shows the stretch in which two URLs differ, in whole parts.
 func describeChange(before, after string) string {
+	if wrapper, found := strings.CutSuffix(before, after); found {
+		return "drops " + visible(wrapper)
+	}
 	from, to := urlParts(before), urlParts(after)
 	for len(from) > 0 && len(to) > 0 && from[0] == to[0] {
 		from, to = from[1:], to[1:]

@@ -56,7 +56,7 @@ func (r *tuneReport) overview() string {
 	switch {
 	case r.SampleShare == 1:
 	case len(r.Capacities) > 0 && int64(r.Capacities[0].Capacity) >= r.Distinct:
-		text += " They come too often for a sample to predict a smaller capacity."
+		text += " With so many rows to a URL, the sample cannot predict a smaller capacity."
 	default:
 		text += " Repeats are estimated from a sample of " + percent(r.SampleShare) + " of the URLs."
 	}
@@ -112,7 +112,7 @@ func (r *tuneReport) writeTable(page *tunePage) {
 		return
 	}
 	page.WriteString(alignRight(short, " "))
-	page.paragraph("lfu takes a quarter more memory.")
+	page.paragraph("lfu takes a little more memory.")
 }
 
 func alignRight(rows [][]string, gap string) string {
