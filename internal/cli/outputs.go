@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
@@ -69,8 +70,17 @@ func (p place) clashesWith(other place) bool {
 	return p.info.Mode().IsRegular() && os.SameFile(p.info, other.info)
 }
 
+// isRedisURL finds a URL that, taken for a path, would put its password in messages and file names.
+func isRedisURL(path string) bool {
+	scheme, _, found := strings.Cut(strings.ToLower(path), "://")
+	return found && (scheme == "redis" || scheme == "rediss" || scheme == "unix")
+}
+
 // checkPlaces refuses an output that is also an input or another output, under any name.
 func (o *jobOptions) checkPlaces(inputs []string) error {
+	if slices.ContainsFunc(inputs, isRedisURL) || isRedisURL(o.seen.StateDir) {
+		return hint.With(usageErrorf("a Redis URL is given in place of a file or folder"), "write --redis URL")
+	}
 	var places []place
 	for _, path := range inputs {
 		places = append(places, placeOf("an input", path, os.Stdin))

@@ -11,6 +11,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/urlsieve/urlsieve/dedup/redis"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -118,6 +119,7 @@ func (inv *invocation) conclude(err error) int {
 	}
 	inv.console.fail(err)
 	_, isUsage := errors.AsType[usageError](err)
+	isUsage = isUsage || errors.Is(err, redis.ErrURL) || errors.Is(err, redis.ErrPrefix)
 	if _, isColumn := errors.AsType[*rows.ColumnError](err); isUsage || isColumn {
 		return exitUsage
 	}
