@@ -160,14 +160,29 @@ func (a *address) client(asCluster bool, connected func()) goredis.UniversalClie
 	}
 }
 
-// describe names the server in err, and masks any password that a server's reply echoes.
+// describe names the server in err, on one line and with no password.
 func (a *address) describe(err error) error {
+	text := err.Error()
 	if _, isReply := errors.AsType[goredis.Error](err); isReply {
+		// A server that does not know AUTH quotes its arguments, cut short and with line breaks changed.
+		text, _, _ = strings.Cut(text, ", with args beginning with")
 		for _, secret := range a.secrets {
-			if secret != "" && strings.Contains(err.Error(), secret) {
-				err = errors.New(strings.ReplaceAll(err.Error(), secret, "xxxxx"))
+			if secret != "" {
+				text = strings.ReplaceAll(text, secret, "***")
 			}
 		}
+		if text != err.Error() {
+			err = errors.New(text)
+		}
 	}
-	return fmt.Errorf("redis at %s: %w", a.name, err)
+	text = strings.NewReplacer("\n", "; ", "redis: ", "").Replace(text) // sentinels fail a line each
+	return described{"redis at " + a.name + ": " + text, err}
 }
+
+type described struct {
+	text  string
+	cause error
+}
+
+func (d described) Error() string { return d.text }
+func (d described) Unwrap() error { return d.cause }

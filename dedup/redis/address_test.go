@@ -1,18 +1,10 @@
 package redis
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
-	"crypto/x509"
-	"encoding/pem"
 	"errors"
-	"net"
 	"net/url"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/urlsieve/urlsieve/internal/redistest"
 )
@@ -73,41 +65,21 @@ func TestPassword(t *testing.T) {
 func TestEchoedPasswordIsMasked(t *testing.T) {
 	t.Parallel()
 	server := redistest.New(t, `rename-command hello ""`, `rename-command auth ""`)
-	_, err := Open(t.Context(), "redis://:s3cret@"+server.Addr, Options{})
-	if err == nil || strings.Contains(err.Error(), "s3cret") {
-		t.Errorf("got %v", err)
+	for _, password := range []string{"s3cret", "s3cret%0Amore", "s3cret%00more", strings.Repeat("s3cret", 50)} {
+		_, err := Open(t.Context(), "redis://:"+password+"@"+server.Addr, Options{})
+		if err == nil || strings.Contains(err.Error(), "s3cret") {
+			t.Errorf("got %v", err)
+		}
 	}
 }
 
 func TestTLS(t *testing.T) {
 	t.Parallel()
-	cert, key := selfSigned(t)
-	server := redistest.New(t, "port 0", "tls-port $PORT", "tls-cert-file "+cert, "tls-key-file "+key, "tls-ca-cert-file "+cert)
-	files := url.Values{"cacert": {cert}, "cert": {cert}, "key": {key}}
-	expect(t, open(t, "rediss://"+server.Addr+"?"+files.Encode(), Options{}), "aa", "CS")
+	server, url := redistest.NewTLS(t)
+	expect(t, open(t, url, Options{}), "aa", "CS")
 
 	_, err := Open(t.Context(), "rediss://"+server.Addr+"?retry_for=1h", Options{})
 	if err == nil || !strings.Contains(err.Error(), "certificate") {
 		t.Errorf("an unknown authority gave %v", err)
 	}
-}
-
-// selfSigned writes a certificate for 127.0.0.1 and its key, and returns the names of the files.
-func selfSigned(t *testing.T) (certFile, keyFile string) {
-	public, private, err := ed25519.GenerateKey(nil)
-	must(t, err)
-	template := &x509.Certificate{
-		IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
-		NotAfter:    time.Now().Add(time.Hour),
-	}
-	template.Subject.CommonName = "test"
-	cert, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	must(t, err)
-	key, err := x509.MarshalPKCS8PrivateKey(private)
-	must(t, err)
-	dir := t.TempDir()
-	certFile, keyFile = filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem")
-	must(t, os.WriteFile(certFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: cert}), 0o600))
-	must(t, os.WriteFile(keyFile, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}), 0o600))
-	return certFile, keyFile
 }

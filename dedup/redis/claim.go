@@ -23,7 +23,8 @@ const (
 )
 
 const (
-	pipelineSize = 1024    // commands; bounds the memory for them at both ends
+	pipelineSize = 4096    // keys; bounds the memory for them at both ends
+	groupSize    = 64      // keys in one MSETNX
 	knownRuns    = 1 << 14 // runs whose progress is remembered
 )
 
@@ -99,10 +100,7 @@ func (s *Set) claimKeys(ctx context.Context, mine claim, keys []string, answers 
 	for i := range answers {
 		answers[i] = Claimed
 	}
-	taken := make([]string, len(places))
-	for i, place := range places {
-		taken[i] = keys[place]
-	}
+	taken := pick(keys, places)
 	values, err := s.read(ctx, taken)
 	if err != nil {
 		return err
@@ -142,19 +140,66 @@ func (s *Set) claimKeys(ctx context.Context, mine claim, keys []string, answers 
 // setAbsent gives value to the keys that have none, and returns the places of the other keys. A dry
 // run sets nothing, and returns every place.
 func (s *Set) setAbsent(ctx context.Context, keys []string, value string) (places []int, err error) {
-	if s.dryRun {
-		for i := range keys {
-			places = append(places, i)
+	// MSETNX takes no expiry, and no keys of different slots.
+	if !s.dryRun && s.ttl == 0 && s.cluster == nil && !s.run.groupsFail {
+		if places, err = s.setGroups(ctx, keys, value); err != nil {
+			return nil, err
 		}
+	} else {
+		places = make([]int, len(keys))
+		for i := range places {
+			places[i] = i
+		}
+	}
+	if s.dryRun {
 		return places, nil
 	}
-	sets, err := s.setAll(ctx, keys, value, "nx")
+	sets, err := s.setAll(ctx, pick(keys, places), value, "nx")
+	taken := places[:0]
 	for i, set := range sets {
 		if !set.(*goredis.BoolCmd).Val() {
+			taken = append(taken, places[i])
+		}
+	}
+	s.run.groupsFail = len(taken)*groupSize > len(keys)
+	return taken, err
+}
+
+// setGroups gives value to each group of keys in which no key has one, and returns the places of the
+// other groups' keys. Where nearly all keys are new, that spares both ends a command for each.
+func (s *Set) setGroups(ctx context.Context, keys []string, value string) (places []int, err error) {
+	pipe := s.client.Pipeline()
+	var sets []*goredis.BoolCmd
+	boxed := any(value)
+	for group := range slices.Chunk(keys, groupSize) {
+		args := append(make([]any, 0, 1+2*len(group)), "msetnx")
+		for i := range group {
+			args = append(args, &group[i], boxed)
+		}
+		set := goredis.NewBoolCmd(ctx, args...)
+		if err := pipe.Process(ctx, set); err != nil {
+			return nil, err
+		}
+		sets = append(sets, set)
+	}
+	// A proxy or an ACL may refuse MSETNX and allow SET.
+	if err := exec(ctx, pipe); err != nil && mayPass(err) {
+		return nil, err
+	}
+	for i := range keys {
+		if !sets[i/groupSize].Val() {
 			places = append(places, i)
 		}
 	}
-	return places, err
+	return places, nil
+}
+
+func pick(keys []string, places []int) []string {
+	picked := make([]string, len(places))
+	for i, place := range places {
+		picked[i] = keys[place]
+	}
+	return picked
 }
 
 // setAll sends a SET, with the set's expiry and the given options, for each key.

@@ -1,88 +1,30 @@
 package redis
 
 import (
-	"bytes"
 	"context"
 	"errors"
-	"io"
-	"net"
-	"strings"
-	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/redistest"
 )
 
-// A relay passes traffic to a server. When armed, it lets the next request that holds the trigger
-// take effect, and hangs up in place of the reply.
-type relay struct {
-	url     string
-	trigger atomic.Pointer[string]
-}
-
-func newRelay(t *testing.T, server *redistest.Server) *relay {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	t.Cleanup(func() { listener.Close() })
-	r := &relay{url: "redis://" + listener.Addr().String()}
-	go func() {
-		for {
-			client, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			go r.serve(client, server.Addr)
-		}
-	}()
-	return r
-}
-
-func (r *relay) serve(client net.Conn, addr string) {
-	defer client.Close()
-	server, err := net.Dial("tcp", addr)
-	if err != nil {
-		return
-	}
-	var cut atomic.Bool
-	go func() {
-		defer server.Close()
-		_, _ = io.Copy(writerFunc(func(request []byte) (int, error) {
-			if trigger := r.trigger.Load(); trigger != nil && bytes.Contains(request, []byte(*trigger)) {
-				r.trigger.Store(nil)
-				cut.Store(true)
-			}
-			return server.Write(request)
-		}), client)
-	}()
-	_, _ = io.Copy(writerFunc(func(reply []byte) (int, error) {
-		if cut.Load() {
-			return 0, io.ErrClosedPipe
-		}
-		return client.Write(reply)
-	}), server)
-}
-
-type writerFunc func([]byte) (int, error)
-
-func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
-
 func TestLostReply(t *testing.T) {
 	t.Parallel()
 	server := redistest.New(t)
-	relay := newRelay(t, server)
-	for _, command := range []string{"nx", "mget", "eval"} {
+	relay := redistest.NewRelay(t, server)
+	for _, command := range []string{"msetnx", "nx", "mget", "eval"} {
 		opts := Options{Prefix: "lost-" + command}
-		gone, s := open(t, server.URL(), opts), open(t, relay.url, opts)
+		gone, s := open(t, server.URL(), opts), open(t, relay.URL, opts)
 		expect(t, gone, "a", "C")
 		must(t, gone.Commit(t.Context()))
 		expect(t, gone, "b", "C")
 		must(t, gone.Close())
 		expect(t, s, "c", "C")
 
-		relay.trigger.Store(new("\n" + command + "\r"))
+		relay.LoseReplyTo(command)
 		expect(t, s, "abcdbd", "SCSCSS")
-		if relay.trigger.Load() != nil {
+		if relay.Armed() {
 			t.Errorf("no reply to %s was lost", command)
 		}
 		if s.Risks() != (Risks{}) {
@@ -94,10 +36,10 @@ func TestLostReply(t *testing.T) {
 func TestFailedBatchIsNeverCommitted(t *testing.T) {
 	t.Parallel()
 	server := redistest.New(t)
-	relay := newRelay(t, server)
-	s := open(t, relay.url+"?retry_for=1ns", Options{})
+	relay := redistest.NewRelay(t, server)
+	s := open(t, relay.URL+"?retry_for=1ns", Options{})
 	expect(t, s, "a", "C")
-	relay.trigger.Store(new("\nnx\r"))
+	relay.LoseReplyTo("msetnx")
 	for _, letter := range []string{"b", "c"} {
 		if _, err := tryClaim(s, letter); !errors.Is(err, ErrUnreachable) {
 			t.Fatalf("got %v, want ErrUnreachable", err)
@@ -150,7 +92,7 @@ func TestRestartEmpty(t *testing.T) {
 func TestServerStaysDown(t *testing.T) {
 	t.Parallel()
 	server := redistest.New(t)
-	url := newRelay(t, server).url // which keeps its port
+	url := redistest.NewRelay(t, server).URL // which keeps its port
 	hasty, patient := open(t, url+"?retry_for=100ms", Options{}), open(t, url+"?retry_for=1h", Options{})
 	server.Kill()
 	if _, err := tryClaim(hasty, "a"); !errors.Is(err, ErrUnreachable) {
@@ -228,26 +170,32 @@ func TestForeignValue(t *testing.T) {
 
 func TestSentinelFailover(t *testing.T) {
 	t.Parallel()
-	common := []string{"requirepass data-secret", "masterauth data-secret", "repl-diskless-sync-delay 0"}
-	master := redistest.New(t, common...)
-	hostPort := strings.Replace(master.Addr, ":", " ", 1)
-	replica := redistest.New(t, append(common, "replicaof "+hostPort)...)
-	redistest.Eventually(t, "the replica follows", func() bool {
-		return strings.Contains(replica.Client.Info(t.Context()).Val(), "master_link_status:up")
-	})
-	sentinel := redistest.New(t, "requirepass sentinel-secret", "sentinel monitor crawl "+hostPort+" 1",
-		"sentinel auth-pass crawl data-secret", "sentinel down-after-milliseconds crawl 60000")
-
-	s := open(t, "redis://:sentinel-secret@"+sentinel.Addr+"?master_name=crawl&password=data-secret", Options{})
+	group := redistest.NewSentinel(t)
+	replica := group.Replica
+	s := open(t, group.URL(), Options{})
 	expect(t, s, "a", "C")
 	must(t, s.Commit(t.Context()))
 	redistest.Eventually(t, "the replica has the commit", func() bool { return len(replica.Keys(t, "*:done")) == 1 })
-	redistest.Eventually(t, "a failover starts", func() bool {
-		return sentinel.Client.Do(t.Context(), "sentinel", "failover", "crawl").Err() == nil
-	})
-	master.Kill()
+	group.FailOver(t)
 	expect(t, s, "ab", "SC")
 	if len(replica.Keys(t, "*:u:*")) != 2 || !s.Risks().Restarted {
 		t.Errorf("the new master has %q, and the risks are %+v", replica.Keys(t, "*"), s.Risks())
 	}
+}
+
+func TestLostReplyToAGroupOfNewKeys(t *testing.T) {
+	t.Parallel()
+	relay := redistest.NewRelay(t, redistest.New(t))
+	relay.LoseReplyTo("msetnx")
+	expect(t, open(t, relay.URL, Options{}), "abca", "CCCS")
+	if relay.Armed() {
+		t.Error("no reply was lost")
+	}
+}
+
+func TestServerThatRefusesGroups(t *testing.T) {
+	t.Parallel()
+	s := open(t, redistest.New(t, `rename-command msetnx ""`).URL(), Options{})
+	expect(t, s, "ab", "CC")
+	expect(t, s, "bc", "SC")
 }

@@ -49,7 +49,8 @@ func (p prefix) check() error {
 		return !alphanumeric && !strings.ContainsRune("-_.:/", r)
 	})
 	if odd || len(p) > maxPrefix {
-		return fmt.Errorf("%w %q: use up to %d letters, digits and - _ . : /", ErrPrefix, string(p), maxPrefix)
+		// It is not quoted, since it may be a URL with a password, given in the wrong place.
+		return fmt.Errorf("%w: use up to %d letters, digits and - _ . : /", ErrPrefix, maxPrefix)
 	}
 	return nil
 }

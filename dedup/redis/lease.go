@@ -24,6 +24,8 @@ type run struct {
 	failed    error // why the next batch was not answered; no commit may ever cover it
 	inBatch   map[dedup.Fingerprint]bool
 
+	groupsFail bool // so many of the last keys were taken that most groups would hold one
+
 	stop    chan struct{} // nil until the lease is taken
 	stopped chan struct{}
 }

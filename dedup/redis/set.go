@@ -1,10 +1,10 @@
 // Package redis keeps a seen set that many processes share, on a Redis server, under Sentinel, or
 // in a cluster.
 //
-// Each fingerprint is one key, claimed with SET NX. The value names the run that claimed it and the
-// batch it came in. A run has one lease, which it renews, and one number that says up to which batch
-// its claims are lasting. A claim that is not lasting, of a run with no lease, goes to whoever asks
-// next. So renewing, committing and giving up each take one command, and no memory, however many
+// Each fingerprint is one key, claimed with SET NX or MSETNX. The value names the run that claimed it
+// and the batch it came in. A run has one lease, which it renews, and one number that says up to which
+// batch its claims are lasting. A claim that is not lasting, of a run with no lease, goes to whoever
+// asks next. So renewing, committing and giving up each take one command, and no memory, however many
 // claims are in hand; a lease on each key would need a list of them all, and a write to each every
 // few seconds.
 //
@@ -128,6 +128,9 @@ func (s *Set) connect(ctx context.Context) error {
 		s.client = s.addr.client(false, connected)
 		err := s.retry(ctx, func(ctx context.Context) error {
 			info, err := readInfo(ctx, s.client)
+			if info["redis_mode"] == "sentinel" {
+				return final{errors.New("it is a sentinel, so the URL needs ?master_name=NAME")}
+			}
 			asCluster = info["cluster_enabled"] == "1"
 			return err
 		})
@@ -142,7 +145,11 @@ func (s *Set) connect(ctx context.Context) error {
 		s.client = s.addr.client(asCluster, connected)
 		s.cluster, _ = s.client.(*goredis.ClusterClient)
 	}
-	return s.retry(ctx, s.inspect)
+	err := s.retry(ctx, s.inspect)
+	if s.addr.sentinel != nil && errors.Is(err, goredis.Nil) {
+		return s.addr.describe(errors.New("no master has that name"))
+	}
+	return err
 }
 
 // agree adopts the stored settings, or stores this run's.

@@ -3,8 +3,11 @@ package redis
 import (
 	"context"
 	"errors"
+	"fmt"
+	"maps"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -86,6 +89,9 @@ func TestCluster(t *testing.T) {
 			if marks := node.Keys(t, "spread:mark:*"); len(marks) != 1 {
 				t.Errorf("a node has the marks %q", marks)
 			}
+			if errs := node.Client.Info(t.Context(), "errorstats").Val(); strings.Contains(errs, "MOVED") {
+				t.Errorf("commands went to the wrong node:\n%s", errs)
+			}
 		}
 	})
 	t.Run("a node without the settings is emptied", func(t *testing.T) {
@@ -106,6 +112,7 @@ func testSet(t *testing.T, url string) {
 		"commit":   testCommit,
 		"settle":   testSettle,
 		"death":    testDeath,
+		"mixed":    testMixed,
 		"rivals":   testRivals,
 		"dry-run":  testDryRun,
 		"ttl":      testTTL,
@@ -162,9 +169,31 @@ func testDeath(t *testing.T, join func(Options) *Set) {
 	}
 }
 
+// testMixed claims batches in which no key, a few keys and most keys are taken.
+func testMixed(t *testing.T, join func(Options) *Set) {
+	first, second := join(Options{}), join(Options{})
+	for seed, every := range []int{1000, 200, 2, 1, 200, 1000} {
+		prints := randomPrints(uint64(seed), 500)
+		var taken []dedup.Fingerprint
+		want, got := make([]Answer, len(prints)), make([]Answer, len(prints))
+		for i := every - 1; i < len(prints); i += every {
+			taken, want[i] = append(taken, prints[i]), Seen
+		}
+		must(t, first.Settle(t.Context(), taken))
+		must(t, second.Claim(t.Context(), prints, got))
+		if !slices.Equal(got, want) {
+			t.Errorf("with one key in %d taken, the answers are %v", every, got)
+		}
+		must(t, first.Claim(t.Context(), prints, got))
+		if slices.Contains(got, Claimed) {
+			t.Errorf("with one key in %d taken, a claim was not stored", every)
+		}
+	}
+}
+
 // testRivals races runs for fingerprints that are half new and half abandoned.
 func testRivals(t *testing.T, join func(Options) *Set) {
-	prints := randomPrints(2, 3*pipelineSize)
+	prints := randomPrints(2, pipelineSize+100)
 	gone := join(Options{})
 	must(t, gone.Claim(t.Context(), prints[:len(prints)/2], make([]Answer, len(prints))))
 	must(t, gone.Close())
@@ -240,7 +269,7 @@ func testTTL(t *testing.T, join func(Options) *Set) {
 
 func testCensus(t *testing.T, join func(Options) *Set) {
 	gone, live := join(Options{}), join(Options{})
-	many := randomPrints(3, 2500)
+	many := randomPrints(3, pipelineSize+1500)
 	must(t, gone.Claim(t.Context(), many, make([]Answer, len(many))))
 	must(t, gone.Commit(t.Context()))
 	expect(t, gone, "abc", "CCC")
@@ -249,7 +278,7 @@ func testCensus(t *testing.T, join func(Options) *Set) {
 	expect(t, live, "d", "C")
 
 	admin := join(Options{})
-	if n, err := admin.Forget(t.Context(), append(printsOf("az"), many[:1500]...)); n != 1501 || err != nil {
+	if n, err := admin.Forget(t.Context(), append(printsOf("az"), many[1000:]...)); n != pipelineSize+501 || err != nil {
 		t.Errorf("Forget = %d, %v", n, err)
 	}
 	got, err := admin.Census(t.Context())
@@ -341,8 +370,8 @@ func TestSettings(t *testing.T) {
 	}
 }
 
-// TestFormat1 pins the stored layout: every later release must read these keys.
-func TestFormat1(t *testing.T) {
+// TestReadsFormat1 pins the stored layout: every later release must read these keys.
+func TestReadsFormat1(t *testing.T) {
 	t.Parallel()
 	server := redistest.New(t)
 	const entry = "urlsieve:u:\x00\x00\x00\x00\x00\x00\x00\x09\x00\x00\x00\x00\x00\x00\x00"
@@ -363,6 +392,39 @@ func TestFormat1(t *testing.T) {
 	must(t, s.Claim(t.Context(), []dedup.Fingerprint{{Hi: 9, Lo: 1}, {Hi: 9, Lo: 2}, {Hi: 9, Lo: 3}, {Hi: 9, Lo: 4}}, answers))
 	if keys != "loose" || s.Seed() != 1<<64-1 || !slices.Equal(answers, []Answer{Seen, Seen, Claimed, Leased}) {
 		t.Errorf("keys %q, seed %d, answers %v", keys, s.Seed(), answers)
+	}
+}
+
+// TestWritesFormat1 fails if the layout changes: that takes a new format, and a reader for this one.
+func TestWritesFormat1(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	s := open(t, server.URL(), Options{Prefix: "p", Agree: func([]byte) ([]byte, error) { return []byte("loose"), nil }})
+	s.run.id = runID([]byte("AAAAAAA"))
+	prints := []dedup.Fingerprint{{Hi: 0x3031323334353637, Lo: 0x3839616263646566}, {Hi: 0x3031323334353637, Lo: 0x383961626364657a}}
+	must(t, s.Claim(t.Context(), prints, make([]Answer, 2)))
+	must(t, s.Settle(t.Context(), prints[1:]))
+	must(t, s.Commit(t.Context()))
+	must(t, s.Pause(t.Context(), "example.com", time.Hour))
+
+	got := map[string]string{}
+	for _, key := range server.Keys(t, "*") {
+		got[key] = server.Client.Get(t.Context(), key).Val()
+	}
+	turn, _ := strconv.ParseInt(got["p:host:example.com"], 10, 64)
+	if left := time.Until(time.UnixMicro(turn)); left < 50*time.Minute || left > time.Hour {
+		t.Errorf("the host's turn is in %v", left)
+	}
+	want := map[string]string{
+		"p:settings":               fmt.Sprintf(`{"format":1,"seed":"%d","keys":"bG9vc2U="}`, s.Seed()),
+		"p:u:0123456789abcdef":     "AAAAAAA\x00\x00\x00\x00\x01",
+		"p:u:0123456789abcdez":     "1",
+		"p:{41414141414141}:lease": "1",
+		"p:{41414141414141}:done":  "1",
+		"p:host:example.com":       strconv.FormatInt(turn, 10),
+	}
+	if !maps.Equal(got, want) {
+		t.Errorf("the server holds %q, want %q", got, want)
 	}
 }
 

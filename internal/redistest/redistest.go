@@ -187,30 +187,6 @@ func (s *Server) Restart(t testing.TB) {
 	}
 }
 
-// NewCluster starts three masters that share the slots, and waits until they agree.
-func NewCluster(t testing.TB) []*Server {
-	t.Helper()
-	const size, slots = 3, 16384
-	var nodes []*Server
-	for i := range size {
-		node := New(t, "cluster-enabled yes", "cluster-port $BUS")
-		node.Do(t, "cluster", "set-config-epoch", i+1)
-		node.Do(t, "cluster", "addslotsrange", i*slots/size, (i+1)*slots/size-1)
-		host, port, _ := net.SplitHostPort(node.Addr)
-		busPort := node.Client.ConfigGet(context.Background(), "cluster-port").Val()["cluster-port"]
-		for _, other := range nodes {
-			other.Do(t, "cluster", "meet", host, port, busPort)
-		}
-		nodes = append(nodes, node)
-	}
-	for _, node := range nodes {
-		Eventually(t, "the cluster is up", func() bool {
-			return strings.Contains(node.Client.ClusterInfo(context.Background()).Val(), "cluster_state:ok")
-		})
-	}
-	return nodes
-}
-
 // Eventually waits until holds is true, and fails the test if that takes very long.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()

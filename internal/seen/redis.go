@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
+	"runtime/debug"
 	"time"
 
 	"github.com/redis/go-redis/v9/logging"
@@ -48,6 +50,11 @@ func openRedis(ctx context.Context, cfg Config) (Set, error) {
 		cache.Close()
 		return nil, err
 	}
+	// The client makes garbage, of which a filter otherwise has none. The collector would let it grow
+	// to the size of the reader's buffer for long rows, which counts as heap although it is untouched.
+	if !cfg.SettleEach && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20)
+	}
 	return &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}, nil
 }
 
@@ -57,14 +64,16 @@ func dialRedis(ctx context.Context, cfg Config) (*redis.Set, error) {
 	return remote, withRedisHint(err)
 }
 
+const passwordForm = "put :PASSWORD@ or USER:PASSWORD@ before the host, with signs percent-encoded (%40 for @)"
+
 func withRedisHint(err error) error {
 	switch {
 	case errors.Is(err, redis.ErrURL):
-		return hint.With(err, "the form is redis://:PASSWORD@HOST:PORT/DB; in a password, write @ / ? # & %% as %%40 %%2F %%3F %%23 %%26 %%25")
+		return hint.With(err, "%s", "write redis://HOST:PORT/DB, and "+passwordForm)
 	case errors.Is(err, redis.ErrPrefix):
 		return hint.With(err, "choose another --redis-prefix")
 	case errors.Is(err, redis.ErrAuth):
-		return hint.With(err, "write redis://USER:PASSWORD@HOST; under Sentinel, the master's goes in &password=")
+		return hint.With(err, "%s", passwordForm+"; under Sentinel, the master's goes in &password=")
 	case errors.Is(err, redis.ErrUnreachable):
 		return hint.With(err, "check the address, and rediss:// for TLS; ?retry_for=5m in the URL waits longer")
 	case errors.Is(err, redis.ErrFull):
