@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -15,6 +17,8 @@ import (
 const (
 	// processMemory is what --memory sets aside for the runtime, the pipeline and the outputs.
 	processMemory = 24 << 20
+	// With --memory, a run gets one thread for each memoryPerThread, and sets threadMemory aside for it.
+	memoryPerThread, threadMemory = 20 << 20, 3 << 20
 	// redisCommitEvery is how soon a filter's rows, once written, become lasting on Redis.
 	redisCommitEvery = 250 * time.Millisecond
 )
@@ -126,9 +130,12 @@ func (o *jobOptions) divideMemory() error {
 	const leastSet, leastWindow = 4 << 20, 8 << 20
 	reserve := max(processMemory, o.memory/16)
 	o.input.MaxWindow = int(min(max(leastWindow, reserve/3), rows.MaxWindow))
-	if o.seen.Memory = o.memory - reserve - o.extraMemory; o.seen.Memory < leastSet {
+	// The threads' share is the same on any machine, so that the capacity and the output are too.
+	threads := min(max((o.memory-o.extraMemory)/memoryPerThread, 1), pipeline.MaxThreads)
+	o.threads = min(cmp.Or(o.threads, runtime.GOMAXPROCS(0)), int(threads))
+	if o.seen.Memory = o.memory - reserve - threads*threadMemory - o.extraMemory; o.seen.Memory < leastSet {
 		return hint.With(usageErrorf("--memory leaves no room to remember URLs"),
-			"give it at least %dMiB", (processMemory+o.extraMemory+leastSet)>>20)
+			"give it at least %dMiB", (processMemory+threadMemory+o.extraMemory+leastSet)>>20)
 	}
 	return nil
 }
