@@ -93,6 +93,9 @@ func (j *job) open(inputs []string) (err error) {
 		Selection: o.selection, FailOnInvalid: o.invalid == "fail", Threads: o.threads,
 		TempDir: o.seen.TempDir, SinksSkipRepeat: o.duplicates == "",
 	}
+	if o.isLasting() { // the system's temporary folder is often small, or in memory
+		j.config.TempDir = cmp.Or(o.seen.TempDir, o.seen.StateDir)
+	}
 	// Wrong key flags must fail before a new state stores them.
 	if j.config.Keys, err = o.keys.normalizer(); err != nil {
 		return err

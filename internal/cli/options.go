@@ -79,7 +79,7 @@ func (o *jobOptions) seenFlags() flagGroup {
 		{name: "exact", excludes: []string{"redis"}, set: setSwitch(&o.seen.Exact),
 			usage: "let no repeat through: what outgrows memory goes to disk"},
 		{name: "temp-dir", value: "DIR", set: setText(&o.seen.TempDir),
-			usage: "where to put what outgrows memory (default: the system's temporary folder)"},
+			usage: "where to put what outgrows memory (default: the system's temporary folder; for --exact, the state if there is one)"},
 		{name: "ttl", value: "DURATION", set: into(&o.seen.TTL, positive(parseDuration)),
 			usage: "a URL is new again this long after it was let through"},
 		{name: "always", value: "RE", repeatable: true, set: setPatterns(&o.selection.Always),
