@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"os"
+	"path/filepath"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -88,6 +90,12 @@ func (j *job) open(inputs []string) (err error) {
 	}
 	if o.checkpoint > 0 && !o.isLasting() && !o.seen.DryRun {
 		return hint.With(usageErrorf("--checkpoint has no state to commit"), "add --state DIR")
+	}
+	for _, path := range []string{o.output, o.duplicates, o.rejects} {
+		// A kill leaves an archive with no end, and nothing added after that could be read.
+		if ext := strings.ToLower(filepath.Ext(path)); o.checkpoint > 0 && (ext == ".gz" || ext == ".zst") {
+			return hint.With(usageErrorf("--checkpoint cannot add to the compressed file %s", path), "write a plain file, and compress it afterwards")
+		}
 	}
 	j.config = pipeline.Config{
 		Selection: o.selection, FailOnInvalid: o.invalid == "fail", Threads: o.threads,

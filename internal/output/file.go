@@ -96,7 +96,21 @@ func Create(path string, mode Mode) (*File, error) {
 		w = f.compressor
 	}
 	f.Writer = bufio.NewWriterSize(w, bufferSize)
+	if f.Continued && f.compressor == nil && endsMidLine(path, existing.Size()) {
+		_ = f.WriteByte('\n') // or the next row would be lost in what a kill cut short
+	}
 	return f, nil
+}
+
+func endsMidLine(path string, size int64) bool {
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	var last [1]byte
+	_, err = file.ReadAt(last[:], size-1)
+	return err == nil && last[0] != '\n' && last[0] != '\r'
 }
 
 // isDescriptor reports whether path names an open file, which a rename would not reach.
