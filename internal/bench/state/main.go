@@ -1,0 +1,131 @@
+// State measures what the disk costs: an exact run in little memory beside sort, the same on ten
+// times the rows, and the opening and saving of a large state. It needs 16 GB of disk.
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+
+	"github.com/urlsieve/urlsieve/internal/bench/dataset"
+	"github.com/urlsieve/urlsieve/internal/bench/measure"
+)
+
+const (
+	rounds    = 3
+	stateURLs = 5_000_000
+)
+
+type bench struct{ binary, scratch string }
+
+func main() {
+	log.SetFlags(0)
+	if len(os.Args) != 2 {
+		log.Fatal("usage: state BINARY")
+	}
+	b := bench{binary: os.Args[1], scratch: filepath.Join(measure.Dir(), "state-scratch")}
+	err := os.MkdirAll(b.scratch, 0o777)
+	if err == nil {
+		err = b.state()
+	}
+	if err == nil {
+		err = b.exact()
+	}
+	if err := errors.Join(err, os.RemoveAll(b.scratch)); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func (b bench) path(name string) string { return filepath.Join(b.scratch, name) }
+
+func (b bench) urlsieve(args ...string) measure.Command {
+	return measure.Command{Args: append([]string{b.binary, "-q"}, args...)}
+}
+
+func (b bench) exact() error {
+	input, err := dataset.File(measure.Dir(), dataset.Narrow, dataset.Rows)
+	if err != nil {
+		return err
+	}
+	tenfold, err := dataset.File(measure.Dir(), dataset.Narrow, 10*dataset.Rows)
+	if err != nil {
+		return err
+	}
+	exact := func(input string) measure.Command {
+		return b.urlsieve("--exact", "--memory", "64MiB", "--temp-dir", b.scratch, input)
+	}
+	if err := b.checkExact(exact(input), input); err != nil {
+		return err
+	}
+	sort := measure.Command{Args: []string{"sort", "-S64M", "-T", b.scratch, "-t,", "-k2,2", "-u", input}}
+	results, err := measure.Compare(rounds, sort, exact(input), exact(tenfold))
+	if err != nil {
+		return err
+	}
+
+	fmt.Println("| Command | Rows | Seconds | Ratio | Peak MiB |\n|---|--:|--:|--:|--:|")
+	row := func(label string, rows int, r measure.Result, ratio string) {
+		fmt.Printf("| `%s` | %dM | %.2f | %s | %.1f |\n", label, rows/1e6, r.Wall.Seconds(), ratio, r.PeakMiB)
+	}
+	ratio := func(i int) float64 { return results[i].Wall.Seconds() / results[i-1].Wall.Seconds() }
+	const label = "urlsieve --exact --memory 64MiB"
+	row("sort -S64M -t, -k2,2 -u", dataset.Rows, results[0], "")
+	row(label, dataset.Rows, results[1], fmt.Sprintf("%.2f of sort", ratio(1)))
+	row(label, 10*dataset.Rows, results[2], fmt.Sprintf("%.1f times the above", ratio(2)))
+	return nil
+}
+
+// checkExact fails unless c writes exactly the first row of each id.
+func (b bench) checkExact(c measure.Command, input string) error {
+	c.Stdout = b.path("first.csv")
+	defer os.Remove(c.Stdout)
+	if _, err := measure.Run(c); err != nil {
+		return err
+	}
+	missed, err := dataset.Missed(input, c.Stdout)
+	if err == nil && missed > 0 {
+		return fmt.Errorf("the exact run let %d repeats through", missed)
+	}
+	return err
+}
+
+// state gives a full state one URL, so that the run is all opening and saving.
+func (b bench) state() error {
+	all, one := b.path("all.txt"), b.path("one.txt")
+	if err := errors.Join(writeURLs(all, stateURLs), writeURLs(one, 1)); err != nil {
+		return err
+	}
+	fmt.Printf("| State of %dM URLs | Seconds added by opening and saving | Peak MiB | Bytes of disk a URL |\n|---|--:|--:|--:|\n", stateURLs/1_000_000)
+	for i, flag := range []string{"--policy=lru", "--policy=lfu", "--exact"} {
+		dir := b.path(fmt.Sprint("state", i))
+		if _, err := measure.Run(b.urlsieve(flag, "--state", dir, all)); err != nil {
+			return err
+		}
+		results, err := measure.Compare(rounds, b.urlsieve(flag, one), b.urlsieve(flag, "--state", dir, one))
+		if err != nil {
+			return err
+		}
+		snapshot, err := os.Stat(filepath.Join(dir, "snapshot"))
+		if err != nil {
+			return err
+		}
+		fmt.Printf("| `%s` | %.2f | %.0f | %.2f |\n", flag, (results[1].Wall - results[0].Wall).Seconds(), results[1].PeakMiB, float64(snapshot.Size())/stateURLs)
+	}
+	fmt.Println()
+	return nil
+}
+
+func writeURLs(path string, n int) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(file)
+	for i := range n {
+		fmt.Fprintf(out, "https://example.com/%d\n", i)
+	}
+	return errors.Join(out.Flush(), file.Close())
+}
