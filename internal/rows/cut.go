@@ -18,9 +18,10 @@ type cutter struct {
 // must pass the same data with more behind it.
 func (c *cutter) cut(data []byte) int {
 	rowStart := 0
-	if c.pos == 0 {
-		rowStart = c.anchor(data)
-		c.pos = rowStart
+	if len(data) >= 2*c.pos { // so that a row that trickles in is not searched over and over
+		if rowStart = c.anchor(data); rowStart > 0 {
+			c.pos, c.opening, c.skip = rowStart, 0, false
+		}
 	}
 scan:
 	for c.pos < len(data) {
