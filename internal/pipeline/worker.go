@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"unicode/utf8"
 
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -25,7 +24,7 @@ type worker struct {
 	prints   []dedup.Fingerprint // of the rows that are left to the seen set
 	verdicts []dedup.Verdict
 
-	firstInvalid, firstNotUTF8 int // rows of the batch, or -1
+	firstInvalid int // a row of the batch, or -1
 
 	// A failure ends the run after the rows of the batch. If failureLine is not -1, it is the number
 	// of lines in the chunk before the failure.
@@ -136,12 +135,9 @@ func (w *worker) prepare() {
 func (w *worker) makeKeys() {
 	b, selective := &w.batch, !w.Selection.isEverything()
 	b.reset()
-	w.firstInvalid, w.firstNotUTF8 = -1, -1
+	w.firstInvalid = -1
 	for i := range w.chunk.Len() {
 		url, start := w.chunk.URL(i), len(b.keys)
-		if w.firstNotUTF8 < 0 && !utf8.Valid(url) {
-			w.firstNotUTF8 = i
-		}
 		reason := w.chunk.Fault(i).Err()
 		if reason == nil {
 			b.keys, reason = w.Keys.AppendKey(b.keys, url)
@@ -174,7 +170,7 @@ func (w *worker) sift() {
 	if err := w.Seen.Sift(w.prints, w.verdicts); err != nil {
 		w.failure, w.failureLine = err, -1
 		w.batch.reset()
-		w.firstInvalid, w.firstNotUTF8 = -1, -1
+		w.firstInvalid = -1
 	}
 }
 
@@ -197,7 +193,7 @@ func (w *worker) count() {
 	if w.counts.FirstInvalid == "" && w.firstInvalid >= 0 {
 		w.counts.FirstInvalid, w.counts.FirstInvalidReason = w.batch.place(w.firstInvalid), w.batch.Reason(w.firstInvalid)
 	}
-	if w.counts.FirstNotUTF8 == "" && w.firstNotUTF8 >= 0 && w.firstNotUTF8 < w.batch.Len() {
-		w.counts.FirstNotUTF8 = w.batch.place(w.firstNotUTF8)
+	if row := w.chunk.FirstNotUTF8; w.counts.FirstNotUTF8 == "" && row >= 0 && row < w.batch.Len() {
+		w.counts.FirstNotUTF8 = w.batch.place(row)
 	}
 }

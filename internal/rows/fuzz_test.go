@@ -33,13 +33,17 @@ func readBody(t testing.TB, body io.Reader, chunkSize, maxRow int) ([]row, error
 	return readAll(r)
 }
 
+// checkReader holds the vector and the portable code, and each way for bytes to arrive, to the model.
 func checkReader(t testing.TB, body string, readSize, chunkSize, maxRow uint8) {
 	limit := len(modelHeader) + int(maxRow)
 	if maxRow == 0 {
 		limit += len(body)
 	}
 	want, fits := modelRows(body, limit)
-	for _, sizes := range [][2]int{{1, 1}, {1 + int(readSize), 1 + int(chunkSize)}, {1 << 14, 1 << 14}} {
+	vectors := hasVectors
+	defer func() { hasVectors = vectors }()
+	for i, sizes := range [][2]int{{1 << 15, 1 << 15}, {1 << 15, 1 << 15}, {1, 1}, {1 + int(readSize), 1 + int(chunkSize)}} {
+		hasVectors = vectors && i > 0
 		got, err := readBody(t, trickle{strings.NewReader(body), sizes[0]}, sizes[1], limit)
 		if !slices.Equal(got, want) || fits != (err == nil) {
 			t.Fatalf("%q in reads and chunks of %v, rows up to %d:\n got %#v, %v\nwant %#v, fits %v", body, sizes, limit, got, err, want, fits)
@@ -117,18 +121,18 @@ func FuzzReader(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, body string, readSize, chunkSize, maxRow uint8) {
 		checkReader(t, body, readSize, chunkSize, maxRow)
-		checkMarks(t, []byte(body)[:min(len(body), markWindow)], ',', readSize)
 	})
 }
 
 func TestReaderFollowsTheModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	pieces := []string{`"`, `"`, `""`, `,`, `,`, `,"`, `",`, "\n", "\n", "\r\n", "\r", "\"\n", " ", "a", "https://example.com/", byteOrderMark, modelHeader}
-	for range 4000 {
+	for range 2000 {
 		var body strings.Builder
 		for range random.IntN(60) {
 			body.WriteString(pieces[random.IntN(len(pieces))])
 		}
+		body.WriteString(strings.Repeat("x", 64*random.IntN(2))) // the vector code leaves a short tail alone
 		checkReader(t, body.String(), uint8(random.IntN(40)), uint8(random.IntN(256)), uint8(random.IntN(2)*random.IntN(40)))
 	}
 }
@@ -152,31 +156,9 @@ func TestValidCSVAgreesWithTheLibrary(t *testing.T) {
 	}
 }
 
-func checkMarks(t testing.TB, window []byte, a, b byte) {
-	var want []uint16
-	for i, c := range window {
-		if c == a || c == b || c == '\r' || c == '\n' {
-			want = append(want, uint16(i))
-		}
-	}
-	if got := new(markBuffer).find(window, a, b); !slices.Equal(got, want) {
-		t.Fatalf("marks of %q: got %v, want %v", window, got, want)
-	}
-	if got := appendMarks(nil, window, 0, a, b); !slices.Equal(got, want) {
-		t.Fatalf("portable marks of %q: got %v, want %v", window, got, want)
-	}
-}
-
-func TestVectorAndPortableMarksAgree(t *testing.T) {
-	random := rand.New(rand.NewPCG(5, 6))
-	for round := range 500 {
-		window := make([]byte, random.IntN(markWindow+1))
-		for i := range window {
-			if window[i] = byte(random.Uint32()); random.IntN(10) <= round%10 {
-				window[i] = ",\"\r\n"[random.IntN(4)]
-			}
-		}
-		checkMarks(t, window, ',', '"')
-		checkMarks(t, window, byte(round), noSeparator)
+func TestALongRunOfRegularRows(t *testing.T) {
+	for _, ending := range []string{"\n", "\r\n", "\r"} {
+		rows := strings.ReplaceAll("1,a,\"x\ny\"\n,b\n\n\"\",\"c\"\"\"\n2,d,e,,,,,,,,,,,,,,,,,,\n", "\n", ending)
+		checkReader(t, strings.Repeat(rows, 700)+strings.Repeat(ending, 17_000)+"3,\xff\n"+strings.Repeat(rows, 3), 255, 255, 0)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"unicode/utf8"
 )
 
 // A row is all that a Table tells of one.
@@ -32,8 +33,15 @@ func readAll(r *Reader) ([]row, error) {
 		}
 		for !chunk.Done() {
 			err := chunk.Split()
+			firstNotUTF8 := -1
 			for i := range chunk.Len() {
+				if firstNotUTF8 < 0 && !utf8.Valid(chunk.URL(i)) {
+					firstNotUTF8 = i
+				}
 				all = append(all, row{string(chunk.Raw(i)), string(chunk.URL(i)), line + int64(chunk.Line(i)), chunk.Fault(i)})
+			}
+			if chunk.FirstNotUTF8 != firstNotUTF8 {
+				return nil, errors.New("FirstNotUTF8 is wrong")
 			}
 			if err != nil {
 				return all, err

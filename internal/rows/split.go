@@ -3,6 +3,7 @@ package rows
 import (
 	"bytes"
 	"fmt"
+	"unicode/utf8"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
@@ -14,16 +15,21 @@ const MaxTableRows = 8192
 // for Reader.Next, and keeps its buffers from one use to the next.
 type Chunk struct {
 	Table
-	File      string
-	FirstLine int64 // of the chunk in its file; 0 if it goes on where the previous chunk ended
-	Lines     int   // that Split has passed so far
+	File         string
+	FirstLine    int64 // of the chunk in its file; 0 if it goes on where the previous chunk ended
+	Lines        int   // that Split has passed so far
+	FirstNotUTF8 int   // the first row of the Table whose URL is not UTF-8, or -1
 
 	layout  *Layout
 	maxRow  int
 	pos     int
 	buffer  []byte
 	release func()
-	marks   markBuffer
+
+	headerSize int
+	isJSON     bool
+	marks      [markWindow]uint16
+	index      rowIndex
 }
 
 // Done reports whether Split has reached the end of the chunk.
@@ -44,37 +50,54 @@ func errLongRow(maxRow int) error {
 // Split replaces the Table with the chunk's next rows, leaving out blank ones and repeats of the
 // header. After an error, the Table holds the rows before the bad one, and Lines counts up to it.
 func (c *Chunk) Split() error {
-	c.spans, c.unescaped = c.spans[:0], c.unescaped[:0]
-	data, layout := c.data, c.layout
-	separator, column, filled := layout.separator, layout.Column, layout.filled
+	c.spans, c.unescaped, c.FirstNotUTF8 = c.spans[:0], c.unescaped[:0], -1
+	c.headerSize, c.isJSON = len(TrimLineEnd(c.layout.Header)), c.layout.Format == JSONL
+	for !c.Done() && len(c.spans) < MaxTableRows {
+		pos, rows := c.pos, len(c.spans)
+		ascii, err := c.splitRegular()
+		if c.pos == pos && err == nil {
+			ascii, err = false, c.splitAny()
+		}
+		for i := rows; !ascii && c.FirstNotUTF8 < 0 && i < len(c.spans); i++ {
+			if !utf8.Valid(c.URL(i)) {
+				c.FirstNotUTF8 = i
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// splitAny adds at least one row, whatever its quotes, on any processor.
+func (c *Chunk) splitAny() error {
+	data, separator, column := c.data, c.layout.separator, c.layout.Column
 	quote := byte(noSeparator)
-	if layout.Format == CSV {
+	if c.layout.Format == CSV {
 		quote = '"'
 	}
-	header := TrimLineEnd(layout.Header)
-	isJSON := layout.Format == JSONL
-
 	var (
-		rowStart, cellStart = c.pos, c.pos
-		cell                int // index of the cell being read
-		urlStart, urlEnd    int
-		skipTo              int // marks before this are inside a quoted cell, or a CRLF
-		innerLines          int
-		fault               Fault
+		start, cellStart = c.pos, c.pos
+		cell             int // index of the cell being read
+		urlStart, urlEnd int
+		skipTo           int // marks before this are inside a quoted cell, or a CRLF
+		innerLines       int
+		fault            Fault
 	)
-	for base := c.pos; base < len(data); base += markWindow {
-		for _, mark := range c.marks.find(data[base:min(base+markWindow, len(data))], separator, quote) {
+	for base := start; base < len(data); base += markWindow {
+		for _, mark := range appendMarks(c.marks[:0], data[base:min(base+markWindow, len(data))], separator, quote) {
 			at := base + int(mark)
 			b := data[at]
 			if at < skipTo {
-				if at >= rowStart && isLineEnd(b) && afterLineEnd(data, at) == at+1 {
+				if at >= c.pos && isLineEnd(b) && afterLineEnd(data, at) == at+1 {
 					innerLines++
 				}
 				continue
 			}
 			if b == '"' {
 				if at == cellStart && fault == 0 {
-					if end, how := findClose(data, at+1, rowStart+c.maxRow, separator); how == closed {
+					if end, how := findClose(data, at+1, c.pos+c.maxRow, separator); how == closed {
 						skipTo = end + 1
 					} else {
 						fault = OpenQuote
@@ -91,34 +114,43 @@ func (c *Chunk) Split() error {
 				continue
 			}
 
-			if at-rowStart > c.maxRow {
+			if at-c.pos > c.maxRow {
 				return errLongRow(c.maxRow)
 			}
-			end := afterLineEnd(data, at)
-			c.spans = append(c.spans, span{})
-			s := &c.spans[len(c.spans)-1]
-			s.start, s.end, s.line = uint32(rowStart), uint32(end), uint32(c.Lines)
-			s.urlStart, s.urlEnd, s.fault = uint32(urlStart), uint32(urlEnd), fault
-			// An ordinary row has a URL cell that begins with a letter or the like.
-			first := data[urlStart]
-			if first <= '"' || first > 'z' || urlStart == urlEnd || cell > filled || fault != 0 ||
-				isJSON || at-rowStart == len(header) || data[rowStart] == byteOrderMark[0] {
-				if err := c.review(s, data[rowStart:at], cell); err != nil {
-					return err
-				}
+			if err := c.addRow(at, urlStart, urlEnd, cell, fault); err != nil {
+				return err
 			}
-			c.Lines += innerLines + 1
-			c.pos = end
-			if len(c.spans) == MaxTableRows {
+			if c.Lines += innerLines; len(c.spans) == MaxTableRows {
 				return nil
 			}
-			rowStart, cellStart, skipTo = end, end, end
+			cellStart, skipTo = c.pos, c.pos
 			cell, urlStart, urlEnd, innerLines, fault = 0, 0, 0, 0, 0
 		}
+		if c.Done() || hasVectors && c.pos > start {
+			return nil
+		}
 	}
-	if !c.Done() {
-		return errLongRow(c.maxRow) // the Reader gave up on finding the row's end
+	return errLongRow(c.maxRow) // the Reader gave up on finding the row's end
+}
+
+// addRow takes the row from c.pos to the line end at index at, which has width cells.
+func (c *Chunk) addRow(at, urlStart, urlEnd, width int, fault Fault) error {
+	data, start := c.data, c.pos
+	end := afterLineEnd(data, at)
+	c.spans = append(c.spans, span{})
+	s := &c.spans[len(c.spans)-1]
+	s.start, s.end, s.line = uint32(start), uint32(end), uint32(c.Lines)
+	s.urlStart, s.urlEnd, s.fault = uint32(urlStart), uint32(urlEnd), fault
+	// An ordinary row has a URL cell that begins with a letter or the like.
+	first := data[urlStart]
+	if first <= '"' || first > 'z' || urlStart == urlEnd || width > c.layout.filled || fault != 0 ||
+		c.isJSON || at-start == c.headerSize || data[start] == byteOrderMark[0] {
+		if err := c.review(s, data[start:at], width); err != nil {
+			return err
+		}
 	}
+	c.Lines++
+	c.pos = end
 	return nil
 }
 
