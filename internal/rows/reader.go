@@ -45,8 +45,9 @@ type Reader struct {
 	// nothing but the Reader writes.
 	pending []byte
 
-	// long holds detection's sample, and rows that outgrow a chunk's own buffer. There is only one, so
-	// that memory does not multiply by the number of chunks; its pages cost nothing until used.
+	// long holds rows that outgrow a sample or a chunk's own buffer. There is only one, so that memory
+	// does not multiply by the number of chunks. It is made on first use, since the collector lets
+	// garbage grow with the heap.
 	long     []byte
 	longLent sync.Mutex
 }
@@ -71,7 +72,6 @@ func NewReader(paths []string, stdin io.Reader, options Options) (*Reader, error
 			r.total = -1
 		}
 	}
-	r.long = make([]byte, max(options.MaxRow, sampleSize)+max(options.ChunkSize, sampleSize)+2*endingRoom)
 	return r, nil
 }
 
@@ -151,7 +151,7 @@ func (r *Reader) openNext() (err error) {
 func (r *Reader) detectFile() error {
 	r.longLent.Lock()
 	defer r.longLent.Unlock()
-	r.ended, r.pending = nil, r.long[:0]
+	r.ended, r.pending = nil, make([]byte, 0, sampleSize+endingRoom)
 	for want := sampleSize; ; {
 		r.readSample(want)
 		if r.ended != nil && !errors.Is(r.ended, io.EOF) {
@@ -162,6 +162,7 @@ func (r *Reader) detectFile() error {
 		layout, start, err := s.detect(r.layout, displayName(r.layoutFile))
 		if errors.Is(err, errUnsure) {
 			if len(r.pending) >= want {
+				r.pending = r.moveToLong(r.pending)
 				want = min(want*4, len(r.long)-endingRoom)
 			}
 			continue
@@ -179,6 +180,14 @@ func (r *Reader) detectFile() error {
 		r.pending = r.pending[start:]
 		return nil
 	}
+}
+
+// moveToLong is for the holder of longLent.
+func (r *Reader) moveToLong(data []byte) []byte {
+	if r.long == nil {
+		r.long = make([]byte, max(r.options.MaxRow, sampleSize)+max(r.options.ChunkSize, sampleSize)+2*endingRoom)
+	}
+	return append(r.long[:0], data...)
 }
 
 // readSample waits for some bytes, and then a little while for the sample to reach the wanted size.
@@ -229,7 +238,7 @@ func (r *Reader) readRows(c *Chunk) []byte {
 	borrow := func(data []byte) []byte {
 		r.longLent.Lock()
 		c.release = r.longLent.Unlock
-		return append(r.long[:0], data...)
+		return r.moveToLong(data)
 	}
 	var data []byte
 	if len(r.pending) < size {
