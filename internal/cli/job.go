@@ -20,7 +20,7 @@ const (
 	// processMemory is what --memory sets aside for the runtime, the pipeline and the outputs.
 	processMemory = 24 << 20
 	// With --memory, a run gets one thread for each memoryPerThread, and sets threadMemory aside for it.
-	memoryPerThread, threadMemory = 20 << 20, 3 << 20
+	memoryPerThread, threadMemory = 20 << 20, 4 << 20
 	// redisCommitEvery is how soon a filter's rows, once written, become lasting on Redis.
 	redisCommitEvery = 250 * time.Millisecond
 )

@@ -72,7 +72,7 @@ func TestMemoryBoundsTheProcessOnManyCores(t *testing.T) {
 	}
 	p := urlsieve(t, t.TempDir(), "--exact", "--memory", "64MiB", "--threads", "12", "--temp-dir", ".", "-o", "out.zst")
 	input := openInput(t, p)
-	if _, err := io.CopyN(input, &endlessURLs{}, 50<<20); err != nil { // half as many URLs again as fit
+	if _, err := io.CopyN(input, &endlessURLs{}, 50<<20); err != nil { // twice the URLs that fit
 		t.Fatal(err)
 	}
 	// The peak that wait reports would include this process's.
