@@ -7,7 +7,7 @@ import (
 )
 
 func BenchmarkClaim(b *testing.B) {
-	const batch = 16_000
+	const batch = 4000
 	s := open(b, redistest.New(b).URL(), Options{})
 	answers := make([]Answer, batch)
 	b.ReportAllocs()

@@ -2,6 +2,7 @@ package redis
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 	"strconv"
 
@@ -72,21 +73,28 @@ func (s *Set) claimBatch(ctx context.Context, mine claim, prints []dedup.Fingerp
 			return err
 		}
 	}
-
-	// A fingerprint that is twice in the batch finds this batch's claim the second time.
-	if s.run.inBatch == nil {
-		s.run.inBatch = make(map[dedup.Fingerprint]bool)
-	}
-	clear(s.run.inBatch)
-	for i, fp := range prints {
-		if answers[i] == Claimed {
-			if s.run.inBatch[fp] {
-				answers[i] = Seen
-			}
-			s.run.inBatch[fp] = true
-		}
-	}
+	keepFirstClaims(prints, answers)
 	return s.retry(ctx, s.verify)
+}
+
+// keepFirstClaims mends the answer for a fingerprint that is twice in a batch, and so finds the
+// batch's own claim the second time. The server idles meanwhile, hence a table in place of a map.
+func keepFirstClaims(prints []dedup.Fingerprint, answers []Answer) {
+	slots := make([]uint32, 2<<bits.Len(uint(len(prints)))) // 1 + a place in prints, or 0
+	mask := uint64(len(slots) - 1)
+	for i, fp := range prints {
+		if answers[i] != Claimed {
+			continue
+		}
+		slot := fp.Lo & mask
+		for slots[slot] != 0 && prints[slots[slot]-1] != fp {
+			slot = (slot + 1) & mask
+		}
+		if slots[slot] != 0 {
+			answers[i] = Seen
+		}
+		slots[slot] = uint32(i + 1)
+	}
 }
 
 // claimKeys makes one attempt at keys. It reads the keys that were taken in a second round trip,

@@ -64,18 +64,16 @@ func (p prefix) entryPattern() string    { return string(p) + ":u:" + strings.Re
 
 // entries returns the keys of prints, which share one allocation.
 func (p prefix) entries(prints []dedup.Fingerprint) []string {
-	size := len(p) + len(":u:") + printSize
+	key := append([]byte(p+":u:"), make([]byte, printSize)...)
+	raw := key[len(key)-printSize:]
 	var all strings.Builder
-	all.Grow(size * len(prints))
+	all.Grow(len(key) * len(prints))
 	keys := make([]string, len(prints))
 	for i, fp := range prints {
-		var raw [printSize]byte
 		binary.BigEndian.PutUint64(raw[:8], fp.Hi)
 		binary.BigEndian.PutUint64(raw[8:], fp.Lo)
-		all.WriteString(string(p))
-		all.WriteString(":u:")
-		all.Write(raw[:])
-		keys[i] = all.String()[i*size:]
+		all.Write(key)
+		keys[i] = all.String()[i*len(key):]
 	}
 	return keys
 }

@@ -3,8 +3,6 @@ package redis
 import (
 	"context"
 	"time"
-
-	"github.com/urlsieve/urlsieve/dedup"
 )
 
 // A lease outlasts the longest outage that a run waits out by default, and a renewal on each side.
@@ -22,7 +20,6 @@ type run struct {
 	claimed   uint64 // the last one with a claim in it
 	committed uint64
 	failed    error // why the next batch was not answered; no commit may ever cover it
-	inBatch   map[dedup.Fingerprint]bool
 
 	groupsFail bool // so many of the last keys were taken that most groups would hold one
 
