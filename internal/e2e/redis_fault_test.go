@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,12 +21,13 @@ func (p *process) failsInTwoLines(message string) *process {
 }
 
 // filterAcross gives a filter some URLs before fault, and after it those again and as many more.
-func filterAcross(t *testing.T, url string, server *redistest.Server, fault func()) (p *process, before, all string) {
+func filterAcross(t *testing.T, url string, fault func(), servers ...*redistest.Server) (p *process, before, all string) {
 	before, all = numberedURLs(0, 50), numberedURLs(0, 100)
 	p = onRedis(t, url, "--capacity", "1")
 	input := openInput(t, p)
 	fmt.Fprint(input, before)
-	eventually(t, "a commit", func() bool { return p.stdout.String() == before && len(server.Keys(t, "*:done")) > 0 })
+	committed := func(s *redistest.Server) bool { return len(s.Keys(t, "*:done")) > 0 }
+	eventually(t, "a commit", func() bool { return p.stdout.String() == before && slices.ContainsFunc(servers, committed) })
 	fault()
 	fmt.Fprint(input, all)
 	input.Close()
@@ -47,7 +49,7 @@ func TestRedisFaultThatLastsEndsTheRun(t *testing.T) {
 			t.Parallel()
 			server := redistest.New(t)
 			url := redistest.NewRelay(t, server).URL + "?retry_for=500ms&read_timeout=1s"
-			p, before, _ := filterAcross(t, url, server, func() { c.fault(t, server) })
+			p, before, _ := filterAcross(t, url, func() { c.fault(t, server) }, server)
 			if got := p.failsInTwoLines(c.message).stdout.String(); got != before {
 				t.Errorf("after the fault, these passed:\n%s", strings.TrimPrefix(got, before))
 			}
@@ -81,14 +83,19 @@ func TestRedisFaultThatPassesIsWaitedOut(t *testing.T) {
 	t.Run("restart", func(t *testing.T) {
 		t.Parallel()
 		server := redistest.New(t, "appendonly yes", "appendfsync always")
-		p, before, all := filterAcross(t, redistest.NewRelay(t, server).URL, server, server.Kill)
+		p, before, all := filterAcross(t, redistest.NewRelay(t, server).URL, server.Kill, server)
 		server.Restart(t)
 		finishes(p, before, all).says("restarted")
+	})
+	t.Run("restart of a cluster's node", func(t *testing.T) {
+		t.Parallel()
+		nodes := redistest.NewCluster(t, "appendonly yes", "appendfsync always")
+		finishes(filterAcross(t, nodes[0].URL(), func() { nodes[1].Restart(t) }, nodes...)).says("restarted")
 	})
 	t.Run("full", func(t *testing.T) {
 		t.Parallel()
 		server := redistest.New(t)
-		p, before, all := filterAcross(t, server.URL(), server, func() { server.Do(t, "config", "set", "maxmemory", 1) })
+		p, before, all := filterAcross(t, server.URL(), func() { server.Do(t, "config", "set", "maxmemory", 1) }, server)
 		eventually(t, "a refusal", func() bool { return strings.Contains(server.Client.Info(t.Context(), "errorstats").Val(), "OOM") })
 		server.Do(t, "config", "set", "maxmemory", 0)
 		finishes(p, before, all)
@@ -96,14 +103,14 @@ func TestRedisFaultThatPassesIsWaitedOut(t *testing.T) {
 	t.Run("failover", func(t *testing.T) {
 		t.Parallel()
 		group := redistest.NewSentinel(t)
-		finishes(filterAcross(t, group.URL(), group.Replica, func() { group.FailOver(t) })).says("failed over")
+		finishes(filterAcross(t, group.URL(), func() { group.FailOver(t) }, group.Replica)).says("failed over")
 	})
 	for _, command := range []string{"msetnx", "nx", "mget"} {
 		t.Run("lost reply to "+command, func(t *testing.T) {
 			t.Parallel()
 			server := redistest.New(t)
 			relay := redistest.NewRelay(t, server)
-			finishes(filterAcross(t, relay.URL, server, func() { relay.LoseReplyTo(command) }))
+			finishes(filterAcross(t, relay.URL, func() { relay.LoseReplyTo(command) }, server))
 			if relay.Armed() {
 				t.Error("no reply was lost")
 			}

@@ -16,12 +16,12 @@ import (
 )
 
 // NewCluster starts three masters that share the slots, and waits until they agree.
-func NewCluster(t testing.TB) []*Server {
+func NewCluster(t testing.TB, settings ...string) []*Server {
 	t.Helper()
 	const size, slots = 3, 16384
 	var nodes []*Server
 	for i := range size {
-		node := New(t, "cluster-enabled yes", "cluster-port $BUS")
+		node := New(t, append([]string{"cluster-enabled yes", "cluster-port $BUS"}, settings...)...)
 		node.Do(t, "cluster", "set-config-epoch", i+1)
 		node.Do(t, "cluster", "addslotsrange", i*slots/size, (i+1)*slots/size-1)
 		host, port, _ := net.SplitHostPort(node.Addr)
