@@ -90,7 +90,7 @@ func TestExactFromAPipeLeavesNoFile(t *testing.T) {
 	}
 }
 
-// The margins are one-sided, so a slow machine cannot fail it: only the last run needs a short TTL.
+// Only the run that should find the URLs expired has a short TTL, so a slow machine cannot fail this.
 func TestAgesOutlastRunsAndRepeats(t *testing.T) {
 	t.Parallel()
 	const ttl = 200 * time.Millisecond
