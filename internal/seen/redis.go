@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"runtime/debug"
 	"time"
 
 	"github.com/redis/go-redis/v9/logging"
@@ -49,11 +47,6 @@ func openRedis(ctx context.Context, cfg Config) (Set, error) {
 	if err != nil {
 		cache.Close()
 		return nil, err
-	}
-	// The client makes garbage, of which a filter otherwise has none. The collector would let it grow
-	// to the size of the reader's buffer for long rows, which counts as heap although it is untouched.
-	if !cfg.SettleEach && os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(20)
 	}
 	return &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}, nil
 }
