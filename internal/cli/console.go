@@ -123,15 +123,16 @@ func (s sharedScreen) Write(p []byte) (int, error) {
 	return s.Writer.Write(p)
 }
 
-var passwordPattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(://[^/:@\s]*:)[^/\s]*@`)
-})
-
+// maskPasswords hides a URL's password. That of a Redis URL may be badly escaped, or in its query.
 func maskPasswords(text string) string {
-	if !strings.Contains(text, "@") {
-		return text
+	if strings.Contains(text, "@") {
+		text = regexp.MustCompile(`(?is)(\b(?:rediss?|unix):/+[^/:@\s]*:).*@`).ReplaceAllString(text, "${1}***@")
+		text = regexp.MustCompile(`(://[^/:@\s]*:)[^/\s]*@`).ReplaceAllString(text, "${1}***@")
 	}
-	return passwordPattern().ReplaceAllString(text, "${1}***@")
+	if strings.Contains(text, "password=") {
+		text = regexp.MustCompile(`([?&]password=)[^&\s"]+`).ReplaceAllString(text, "${1}***")
+	}
+	return text
 }
 
 // printable escapes what a terminal would act on or hide, and bytes that are not UTF-8.

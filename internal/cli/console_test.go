@@ -12,6 +12,8 @@ func TestMessagesStayText(t *testing.T) {
 		"a\x1b[2J\nb\xff\u202eé":              `a\x1b[2J\nb\xff\u202eé`,
 		"https://ann:p@ss@example.com/a@b is": "https://ann:***@example.com/a@b is",
 		"redis://:secret@example.com:6379":    "redis://:***@example.com:6379",
+		"redis:/:se/c ret@example.com":        "redis:/:***@example.com",
+		"redis://example.com?password=x&db=1": "redis://example.com?password=***&db=1",
 		"https://example.com:8080/a@b":        "https://example.com:8080/a@b",
 	} {
 		if got := printable(maskPasswords(text)); got != want {

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -96,6 +97,9 @@ func (j *job) open(inputs []string) (err error) {
 		if ext := strings.ToLower(filepath.Ext(path)); o.checkpoint > 0 && (ext == ".gz" || ext == ".zst") {
 			return hint.With(usageErrorf("--checkpoint cannot add to the compressed file %s", path), "write a plain file, and compress it afterwards")
 		}
+	}
+	if o.seen.RedisPrefix != "" && o.seen.RedisURL == "" {
+		j.console.warn(hint.With(errors.New("--redis-prefix names no server, so this run shares nothing"), "add --redis URL"))
 	}
 	j.config = pipeline.Config{
 		Selection: o.selection, FailOnInvalid: o.invalid == "fail", Threads: o.threads,

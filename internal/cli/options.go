@@ -120,7 +120,7 @@ func parseDelimiter(text string) (byte, error) {
 	if text == `\t` || strings.EqualFold(text, "tab") {
 		return '\t', nil
 	}
-	if len(text) != 1 || strings.Contains("\"\r\n\x00", text) {
+	if len(text) != 1 || strings.ContainsAny(text, "\"\r\n\x00") {
 		return 0, fmt.Errorf("%q is not tab or one ASCII character other than a quote or a line break", text)
 	}
 	return text[0], nil

@@ -25,12 +25,12 @@ func newStateInfoCommand() *command {
 			{"Check a state, and see its size and settings", "urlsieve state info seen"},
 			{"The same for a crawl on Redis", "urlsieve state info redis://redis.example.com --redis-prefix news"},
 		},
-		groups: []flagGroup{o.seenFlags().only("redis-prefix")},
+		groups: []flagGroup{o.seenFlags().only("redis", "redis-prefix")},
 		run: func(inv *invocation) error {
-			if len(inv.operands) != 1 || inv.operands[0] == "" {
+			if rest, found := locate(&o.seen, inv.operands); !found || len(rest) > 0 {
 				return inv.needsState()
 			}
-			facts, stored, err := seen.Describe(inv.ctx, locate(o.seen, inv.operands[0]))
+			facts, stored, err := seen.Describe(inv.ctx, o.seen)
 			if err != nil {
 				return err
 			}
@@ -48,14 +48,18 @@ func (inv *invocation) needsState() error {
 	return hint.With(usageErrorf("%s needs one folder or Redis URL", inv.command.name), "write %s", inv.command.synopsis())
 }
 
-// locate points cfg at the stored set that an operand names.
-func locate(cfg seen.Config, operand string) seen.Config {
-	if strings.Contains(operand, "://") {
-		cfg.RedisURL = operand
-	} else {
-		cfg.StateDir = operand
+// locate points cfg at the stored set that the first operand names, and returns the other operands.
+// With --redis, which can keep a password off the command line, that operand may be left out.
+func locate(cfg *seen.Config, operands []string) (rest []string, found bool) {
+	switch {
+	case len(operands) == 0 || strings.HasPrefix(operands[0], "http://") || strings.HasPrefix(operands[0], "https://"):
+		return operands, cfg.RedisURL != ""
+	case strings.Contains(operands[0], "://"):
+		cfg.RedisURL = operands[0]
+	default:
+		cfg.RedisURL, cfg.StateDir = "", operands[0]
 	}
-	return cfg
+	return operands[1:], operands[0] != ""
 }
 
 func factLines(facts []seen.Fact) string {
@@ -80,23 +84,23 @@ func newStateForgetCommand() *command {
 			{"Let a page through again, however it is spelled", "urlsieve state forget seen https://example.com/prices"},
 			{"Forget the URLs of a file", "urlsieve state forget seen < changed.csv"},
 		},
-		groups: []flagGroup{o.inputFlags(), o.seenFlags().only("dry-run", "redis-prefix"), o.outputFlags().only("quiet")},
+		groups: []flagGroup{o.inputFlags(), o.seenFlags().only("dry-run", "redis", "redis-prefix"), o.outputFlags().only("quiet")},
 		run:    func(inv *invocation) error { return inv.forget(o) },
 	}
 }
 
 func (inv *invocation) forget(o *jobOptions) (err error) {
 	inv.console.quiet = o.quiet
-	if len(inv.operands) == 0 || inv.operands[0] == "" {
+	urls, found := locate(&o.seen, inv.operands)
+	if !found {
 		return inv.needsState()
 	}
-	urls := inv.operands[1:]
 	fromInput := len(urls) == 0 || len(urls) == 1 && urls[0] == "-"
 	if len(urls) == 0 && isTerminal(os.Stdin) {
 		return hint.With(usageErrorf("state forget was given no URLs"), "name them after DIR, or pipe them in")
 	}
 	o.seen.AgreeKeys = o.keys.agree
-	editor, err := seen.Edit(inv.ctx, locate(o.seen, inv.operands[0]))
+	editor, err := seen.Edit(inv.ctx, o.seen)
 	if err != nil {
 		return err
 	}

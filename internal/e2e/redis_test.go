@@ -139,9 +139,10 @@ func TestRedisKeepsKeySettingsUnderThePrefix(t *testing.T) {
 
 	urlsieve(t, t.TempDir(), "state", "forget", url, "--dry-run").passes(www, "would forget 1 of 1 URL\n")
 	onRedis(t, url).passes(plain, "")
-	urlsieve(t, t.TempDir(), "state", "forget", url, strings.TrimSpace(www)).passes("", "forgot 1 of 1 URL\n")
+	urlsieve(t, t.TempDir(), "state", "forget", "--redis", url, strings.TrimSpace(www)).passes("", "forgot 1 of 1 URL\n")
 	onRedis(t, url, "--dry-run").passes(plain, plain)
 	onRedis(t, url).passes(plain, plain)
+	urlsieve(t, t.TempDir(), "--redis-prefix", "other").reading(plain).exits(0).says("shares nothing", "add --redis")
 }
 
 // TestRedisOpensWhatTheFirstReleaseStored holds keys, fingerprints and layout together to format 1.
