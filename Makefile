@@ -9,8 +9,9 @@ PEERS := internal/bench/peers
 
 .PHONY: build demo test lint docs install dist clean bench bench-cache
 
+# The tag leaves out a Markdown parser that urfave/cli would set up at every start.
 build:
-	CGO_ENABLED=0 go build -o urlsieve .
+	CGO_ENABLED=0 go build -tags urfave_cli_no_docs -o urlsieve .
 
 demo: build
 	go run ./internal/demo ./urlsieve

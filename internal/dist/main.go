@@ -18,6 +18,9 @@ import (
 	"github.com/urlsieve/urlsieve/internal/cli"
 )
 
+// buildTags are those of make build.
+const buildTags = "-tags=urfave_cli_no_docs"
+
 // A file is one member of an archive.
 type file struct {
 	name    string
@@ -127,7 +130,7 @@ func (p platform) build() (file, error) {
 		binary.name += ".exe"
 	}
 	path := filepath.Join(dir, binary.name)
-	if _, err := p.runGo("build", "-trimpath", "-ldflags=-s -w", "-o", path, "."); err != nil {
+	if _, err := p.runGo("build", buildTags, "-trimpath", "-ldflags=-s -w", "-o", path, "."); err != nil {
 		return file{}, err
 	}
 	binary.content, err = os.ReadFile(path)
@@ -136,7 +139,7 @@ func (p platform) build() (file, error) {
 
 // notices gathers the licences of the libraries in the binary, which ask to travel with it.
 func (p platform) notices() (file, error) {
-	listed, err := p.runGo("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", ".")
+	listed, err := p.runGo("list", buildTags, "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}", ".")
 	if err != nil {
 		return file{}, err
 	}

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -127,6 +128,17 @@ func (p *process) exits(want int) *process {
 		p.t.Fatalf("urlsieve %s: exit %d, want %d\n%s", strings.Join(p.Args[1:], " "), got, want, &p.stderr)
 	}
 	return p
+}
+
+// openInput starts p on a pipe that stays open until the test ends.
+func openInput(t *testing.T, p *process) io.WriteCloser {
+	t.Helper()
+	input, err := p.StdinPipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.start()
+	return input
 }
 
 // eventually waits until done is true. Its limit only keeps a broken test from hanging.

@@ -29,17 +29,6 @@ func (e *endlessURLs) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// openInput starts p on a pipe that stays open until the test ends.
-func openInput(t *testing.T, p *process) io.WriteCloser {
-	t.Helper()
-	input, err := p.StdinPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.start()
-	return input
-}
-
 func TestEachRowOfASlowPipeComesOutBeforeTheNext(t *testing.T) {
 	t.Parallel()
 	for _, lines := range [][]string{

@@ -42,6 +42,7 @@ func main() {
 	b.formats()
 	b.sizes()
 	b.awkwardFiles()
+	b.startUp()
 	b.latency()
 }
 
@@ -86,8 +87,6 @@ func (b bench) sizes() {
 		return c
 	}
 	pair(1, 10, "100M rows as they are generated, `--capacity 1M` (ratio for each row)", piped(10*dataset.Rows), "10M rows", piped(dataset.Rows))
-	tiny := must(dataset.File(measure.Dir(), dataset.Narrow, 100))
-	pair(101, 1, "100 rows", b.command(tiny), "`cut`", measure.Command{Args: []string{"cut", "-d,", "-f2", tiny}})
 }
 
 // awkwardFiles shows linear time as a ratio near 1.
