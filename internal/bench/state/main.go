@@ -9,6 +9,7 @@ import (
 	"log"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/urlsieve/urlsieve/internal/bench/dataset"
 	"github.com/urlsieve/urlsieve/internal/bench/measure"
@@ -54,27 +55,24 @@ func (b bench) exact() error {
 	if err != nil {
 		return err
 	}
-	exact := func(input string) measure.Command {
-		return b.urlsieve("--exact", "--memory", "64MiB", "--temp-dir", b.scratch, input)
+	exact := func(inputs ...string) measure.Command {
+		return b.urlsieve(append([]string{"--exact", "--memory", "64MiB", "--temp-dir", b.scratch}, inputs...)...)
 	}
 	if err := b.checkExact(exact(input), input); err != nil {
 		return err
 	}
 	sort := measure.Command{Args: []string{"sort", "-S64M", "-T", b.scratch, "-t,", "-k2,2", "-u", input}}
-	results, err := measure.Compare(rounds, sort, exact(input), exact(tenfold))
+	results, err := measure.Compare(rounds, sort, exact(input), exact(tenfold), exact(slices.Repeat([]string{input}, 10)...))
 	if err != nil {
 		return err
 	}
 
-	fmt.Println("| Command | Rows | Seconds | Ratio | Peak MiB |\n|---|--:|--:|--:|--:|")
-	row := func(label string, rows int, r measure.Result, ratio string) {
-		fmt.Printf("| `%s` | %dM | %.2f | %s | %.1f |\n", label, rows/1e6, r.Wall.Seconds(), ratio, r.PeakMiB)
+	fmt.Println("| Command | Input | Seconds | To the second row | Peak MiB |\n|---|---|--:|--:|--:|")
+	const ours = "`urlsieve --exact --memory 64MiB` | "
+	for i, label := range []string{"`sort -S64M -t, -k2,2 -u` | 10M rows", ours + "10M rows", ours + "100M rows, ten times the URLs", ours + "the 10M rows ten times over"} {
+		r := results[i]
+		fmt.Printf("| %s | %.2f | %.1f | %.0f |\n", label, r.Wall.Seconds(), r.Wall.Seconds()/results[1].Wall.Seconds(), r.PeakMiB)
 	}
-	ratio := func(i int) float64 { return results[i].Wall.Seconds() / results[i-1].Wall.Seconds() }
-	const label = "urlsieve --exact --memory 64MiB"
-	row("sort -S64M -t, -k2,2 -u", dataset.Rows, results[0], "")
-	row(label, dataset.Rows, results[1], fmt.Sprintf("%.2f of sort", ratio(1)))
-	row(label, 10*dataset.Rows, results[2], fmt.Sprintf("%.1f times the above", ratio(2)))
 	return nil
 }
 
