@@ -44,7 +44,11 @@ func (j *job) describeProgress(elapsed time.Duration) []string {
 	if !j.options.remembers {
 		return []string{read, rate}
 	}
-	parts := []string{shortCount(float64(counts.Duplicates)) + " repeats", read, rate}
+	repeats := shortCount(float64(counts.Duplicates)) + " repeats"
+	if counts.Duplicates == 1 {
+		repeats = "1 repeat"
+	}
+	parts := []string{repeats, read, rate}
 	if counts.Held > 0 {
 		parts = append(parts, shortCount(float64(counts.Held))+" held")
 	}

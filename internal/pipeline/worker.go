@@ -32,6 +32,9 @@ type worker struct {
 	failureLine int
 }
 
+// keptKeys bounds the buffer that a worker keeps, or each would come to hold that of the longest row.
+const keptKeys = 8 * rows.DefaultChunkSize
+
 var errHalted = errors.New("the run was stopped")
 
 func (w *worker) run(stop context.CancelCauseFunc) {
@@ -50,6 +53,9 @@ func (w *worker) run(stop context.CancelCauseFunc) {
 		}
 		if !w.process(ticket, stop) {
 			return
+		}
+		if cap(w.batch.keys) > keptKeys {
+			w.batch.keys = nil
 		}
 		w.chunk.Release()
 	}

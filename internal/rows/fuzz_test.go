@@ -88,6 +88,7 @@ func checkAgainstLibrary(t testing.TB, body string, ours []row) {
 // checkNothingLost reads input with detection. Unless it is refused, each line that has a word, and
 // is no repeat of the header, must come out in its order.
 func checkNothingLost(t testing.TB, input string) {
+	const wordBytes = "abcdefghijklmnopqrstuvwxyz0123456789"
 	layout, all, err := read(t, strings.NewReader(input), Options{Encoding: unicode.UTF8, MaxRow: 1 + len(input), ChunkSize: 64})
 	if err != nil || strings.Contains(input, "\xff\xfe") || strings.Contains(input, "\xfe\xff") || compressionOf([]byte(input)) != "" {
 		return
@@ -98,11 +99,11 @@ func checkNothingLost(t testing.TB, input string) {
 	}
 	for line := range strings.FieldsFuncSeq(input, func(r rune) bool { return r == '\r' || r == '\n' }) {
 		line = strings.TrimPrefix(line, byteOrderMark)
-		if !strings.ContainsAny(line, "abcdefghijklmnopqrstuvwxyz0123456789") || strings.Contains(string(layout.Header), line) {
+		if !strings.ContainsAny(line, wordBytes) || strings.Contains(string(layout.Header), line) {
 			continue
 		}
 		var found bool
-		if _, out, found = strings.Cut(out, line); !found && !strings.Contains("abcdefghijklmnopqrstuvwxyz0123456789", string(layout.separator)) {
+		if _, out, found = strings.Cut(out, line); !found && strings.IndexByte(wordBytes, layout.separator) < 0 {
 			t.Fatalf("%q: lost the line %q", input, line)
 		}
 	}

@@ -132,7 +132,7 @@ func modelCells(text string, maxRow int) (cells []string, size int, broken bool)
 				}
 				closing++
 			}
-			if broken = closing >= min(len(text), maxRow) || !strings.Contains(",\r\n", text[closing+1:closing+2]); !broken {
+			if broken = closing >= min(len(text), maxRow) || !strings.ContainsAny(text[closing+1:closing+2], ",\r\n"); !broken {
 				value, end = strings.ReplaceAll(text[at+1:closing], `""`, `"`), closing+1
 			}
 		}

@@ -240,9 +240,9 @@ func (r *Reader) readRows(c *Chunk) []byte {
 		c.release = r.longLent.Unlock
 		return r.moveToLong(data)
 	}
-	var data []byte
+	data := c.buffer[:0]
 	if len(r.pending) < size {
-		data = append(c.buffer[:0], r.pending...)
+		data = append(data, r.pending...)
 	} else {
 		data = borrow(r.pending)
 	}

@@ -39,7 +39,7 @@ func (c *Chunk) Done() bool { return c.pos == len(c.data) }
 func (c *Chunk) Release() {
 	if c.release != nil {
 		c.release()
-		c.release = nil
+		c.release, c.unescaped = nil, nil // which may have grown as long as the row
 	}
 }
 
