@@ -1,33 +1,17 @@
 package fetch
 
 import (
-	"cmp"
 	"container/list"
 	"context"
-	"crypto/tls"
-	"errors"
-	"net"
 	"net/http"
-	"net/http/httptrace"
-	"net/url"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"golang.org/x/time/rate"
 )
 
-const (
-	maxHeaderSize = 256 << 10
-	maxIdleTime   = 90 * time.Second
-
-	// net/http holds on to a closed HTTP/2 ClientConn, and its 100 KiB of buffers, for five seconds.
-	// So only this many new connections offer HTTP/2, at once and then a second; the others speak
-	// HTTP/1.1, which serves one request at a time as well.
-	http2Burst = 64
-	http2Rate  = 8
-)
+const maxIdleTime = 90 * time.Second
 
 // A conn serves one request at a time, over HTTP/1.1 or HTTP/2.
 type conn struct {
@@ -58,14 +42,6 @@ type hostConns struct {
 	idle  []*conn
 }
 
-// proxyKey carries the chosen proxy from connPool.dial to the transport's callbacks.
-type proxyKey struct{}
-
-func proxyOf(ctx context.Context) *url.URL {
-	proxy, _ := ctx.Value(proxyKey{}).(*url.URL)
-	return proxy
-}
-
 func newConnPool(cfg *Config, d *dialer, maxIdle int) *connPool {
 	return &connPool{
 		cfg: cfg, dialer: d, maxIdle: maxIdle,
@@ -73,33 +49,6 @@ func newConnPool(cfg *Config, d *dialer, maxIdle int) *connPool {
 		http2Budget: rate.NewLimiter(http2Rate, http2Burst),
 		hosts:       make(map[string]*hostConns),
 	}
-}
-
-func newTransport(cfg *Config, d *dialer, offerHTTP2 bool) *http.Transport {
-	transport := &http.Transport{
-		Proxy: func(r *http.Request) (*url.URL, error) { return proxyOf(r.Context()), nil },
-		DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
-			return d.connect(ctx, address, proxyOf(ctx) != nil)
-		},
-		TLSClientConfig:        cfg.TLS.Clone(),
-		Protocols:              new(http.Protocols),
-		DisableCompression:     true, // progress is measured before decoding
-		MaxResponseHeaderBytes: maxHeaderSize,
-		ReadBufferSize:         16 << 10,
-		// The default lets each stream buffer 4 MiB ahead of a slow disk.
-		HTTP2: &http.HTTP2Config{MaxReceiveBufferPerStream: 512 << 10, MaxReadFrameSize: 16 << 10},
-	}
-	transport.Protocols.SetHTTP1(true)
-	transport.Protocols.SetHTTP2(offerHTTP2)
-	return transport
-}
-
-// transportFor keeps half of the budget for retries, since a server may speak nothing but HTTP/2.
-func (p *connPool) transportFor(next *chain) *http.Transport {
-	if next.at.scheme() == "https" && (next.retries > 0 || p.http2Budget.Tokens() > http2Burst/2) && p.http2Budget.Allow() {
-		return p.http2
-	}
-	return p.http1
 }
 
 // get returns a connection for the chain's next request. It must be given to put.
@@ -191,54 +140,4 @@ func closeAll(conns []*conn) {
 	for _, c := range conns {
 		c.Close()
 	}
-}
-
-func (p *connPool) dial(ctx context.Context, transport *http.Transport, t target) (*http.ClientConn, *Error) {
-	origin := &url.URL{Scheme: t.scheme(), Host: t.authority()}
-	if p.cfg.Proxy != nil {
-		proxy, err := p.cfg.Proxy(origin)
-		if err != nil {
-			return nil, failure(KindConnect, retryNextRun, "proxy: %v", err)
-		}
-		if proxy != nil {
-			if refusal := p.dialer.guardProxied(ctx, origin.Hostname()); refusal != nil {
-				return nil, refusal
-			}
-			ctx = context.WithValue(ctx, proxyKey{}, proxy)
-		}
-	}
-	var handshakeFailed atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
-		TLSHandshakeDone: func(_ tls.ConnectionState, err error) { handshakeFailed.Store(err != nil) },
-	})
-	defaultPort := "80"
-	if origin.Scheme == "https" {
-		defaultPort = "443"
-	}
-	address := net.JoinHostPort(origin.Hostname(), cmp.Or(origin.Port(), defaultPort))
-	client, err := transport.NewClientConn(ctx, origin.Scheme, address)
-	if err == nil {
-		return client, nil
-	}
-	if bad, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return nil, failure(KindTLS, retryNextRun, "%v", bad.Err)
-	}
-	switch {
-	case handshakeFailed.Load():
-		return nil, failure(KindTLS, retrySoon, "handshake: %v", err)
-	case proxyOf(ctx) != nil:
-		return nil, failure(KindConnect, retrySoon, "proxy: %v", err)
-	}
-	return nil, dialFailure(err)
-}
-
-// fitOpenFiles returns how many workers and idle connections fit under a limit on open files.
-func fitOpenFiles(workers, limit int) (fitting, idle int) {
-	const (
-		reserved  = 32 + syncers // for the caller, the spill file and the store
-		perWorker = maxAddresses // racing dials; later a connection and a body's file
-	)
-	spare := limit - reserved
-	fitting = max(1, min(workers, spare/(perWorker+1)))
-	return fitting, max(1, min(max(fitting, 128), spare-fitting*perWorker))
 }

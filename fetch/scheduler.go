@@ -9,19 +9,6 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 )
 
-// limits are the bounds that keep a pool's memory fixed.
-type limits struct {
-	queueMemory  int // bytes of tasks in queues; the rest spill
-	retryMemory  int // bytes of tasks waiting out a backoff
-	robotsMemory int // bytes of robots.txt rules
-	busyHosts    int // hosts with work, or whose next turn has not come
-	tableSize    int // entries in each cache: idle hosts, robots.txt, outages, DNS
-}
-
-func defaultLimits() limits {
-	return limits{queueMemory: 6 << 20, retryMemory: 2 << 20, robotsMemory: 10 << 20, busyHosts: 16384, tableSize: 16384}
-}
-
 // A host is the work for one host name.
 type host struct {
 	name string

@@ -2,6 +2,7 @@ package disk
 
 import (
 	"iter"
+	"time"
 
 	"github.com/urlsieve/urlsieve/dedup"
 )
@@ -51,4 +52,13 @@ func inBatches(entries iter.Seq[dedup.Entry]) source[dedup.Entry] {
 		}
 		return visit(batch)
 	}
+}
+
+// unexpired returns the entries of from that are younger than ttl now, or all of them if it is zero.
+func unexpired(from source[dedup.Entry], ttl time.Duration) source[dedup.Entry] {
+	if ttl == 0 {
+		return from
+	}
+	expiry := time.Now().UnixMilli() - max(ttl.Milliseconds(), 1)
+	return keep(from, func(e dedup.Entry) bool { return e.Time > expiry })
 }

@@ -84,12 +84,3 @@ func (s *spill) passed(visit func([]dedup.Entry) error) error {
 		return visit(entries)
 	})
 }
-
-// unexpired returns the entries of from that are younger than ttl now, or all of them if it is zero.
-func unexpired(from source[dedup.Entry], ttl time.Duration) source[dedup.Entry] {
-	if ttl == 0 {
-		return from
-	}
-	expiry := time.Now().UnixMilli() - max(ttl.Milliseconds(), 1)
-	return keep(from, func(e dedup.Entry) bool { return e.Time > expiry })
-}

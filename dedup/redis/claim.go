@@ -24,9 +24,8 @@ const (
 )
 
 const (
-	pipelineSize = 4096    // keys; bounds the memory for them at both ends
-	groupSize    = 64      // keys in one MSETNX
-	knownRuns    = 1 << 14 // runs whose progress is remembered
+	pipelineSize = 4096 // keys; bounds the memory for them at both ends
+	groupSize    = 64   // keys in one MSETNX
 )
 
 // swapScript sets a key to ARGV[2], for ARGV[3] milliseconds unless that is 0, if it is missing or
@@ -211,8 +210,11 @@ func pick(keys []string, places []int) []string {
 }
 
 // setAll sends a SET, with the set's expiry and the given options, for each key.
-func (s *Set) setAll(ctx context.Context, keys []string, value string, options ...any) ([]goredis.Cmder, error) {
-	form := append([]any{"set", nil, value}, options...)
+func (s *Set) setAll(ctx context.Context, keys []string, value string, options ...string) ([]goredis.Cmder, error) {
+	form := []any{"set", nil, value}
+	for _, option := range options {
+		form = append(form, option)
+	}
 	if s.ttl > 0 {
 		form = append(form, "px", strconv.FormatInt(s.ttl.Milliseconds(), 10))
 	}
@@ -228,99 +230,4 @@ func (s *Set) setAll(ctx context.Context, keys []string, value string, options .
 		return nil, err
 	}
 	return sets, exec(ctx, pipe)
-}
-
-// A standing is what the value of a fingerprint's key amounts to.
-type standing uint8
-
-const (
-	free standing = iota // missing, or claimed by a run that is gone
-	lasting
-	inOwnHands
-	inOtherHands
-)
-
-// judge returns the standing of each value, asking the server about the runs that they name.
-func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, error) {
-	standings := make([]standing, len(values))
-	pipe := s.client.Pipeline()
-	asked := map[runID]*goredis.SliceCmd{}
-	var doubtful []int
-	for i, value := range values {
-		c, isClaim := decodeClaim(value)
-		switch {
-		case value == "":
-			standings[i] = free
-		case value == settled:
-			standings[i] = lasting
-		case !isClaim:
-			return nil, s.foreign(keys[i])
-		case c.run == s.run.id:
-			standings[i] = inOwnHands
-		default:
-			if done, _ := s.done.Get(c.run); c.batch <= done {
-				standings[i] = lasting
-				continue
-			}
-			doubtful = append(doubtful, i)
-			if asked[c.run] == nil {
-				asked[c.run] = pipe.MGet(ctx, s.prefix.done(c.run), s.prefix.lease(c.run))
-			}
-		}
-	}
-	if err := exec(ctx, pipe); err != nil {
-		return nil, err
-	}
-	for _, i := range doubtful {
-		c, _ := decodeClaim(values[i])
-		reply := asked[c.run].Val()
-		text, _ := reply[0].(string)
-		done, _ := strconv.ParseUint(text, 10, 64) // 0 for a run that has committed nothing
-		switch {
-		case c.batch <= done:
-			standings[i] = lasting
-			s.done.Set(c.run, done)
-		case reply[1] != nil:
-			standings[i] = inOtherHands
-		}
-	}
-	return standings, nil
-}
-
-// Commit makes lasting, all at once, every claim that Claim has answered with so far.
-func (s *Set) Commit(ctx context.Context) error {
-	if s.dryRun || s.run.claimed == s.run.committed {
-		return nil
-	}
-	err := s.retry(ctx, func(ctx context.Context) error {
-		if err := s.renew(ctx); err != nil {
-			return err
-		}
-		// Every claim that this key vouches for is older, and so expires first.
-		if err := s.client.Set(ctx, s.prefix.done(s.run.id), s.run.claimed, s.ttl).Err(); err != nil {
-			return err
-		}
-		return s.verify(ctx)
-	})
-	if err == nil {
-		s.run.committed = s.run.claimed
-	}
-	return err
-}
-
-// Settle makes prints lasting, whoever claimed them. Their TTL starts anew.
-func (s *Set) Settle(ctx context.Context, prints []dedup.Fingerprint) error {
-	if s.dryRun || len(prints) == 0 {
-		return nil
-	}
-	for part := range slices.Chunk(prints, pipelineSize) {
-		err := s.retry(ctx, func(ctx context.Context) error {
-			_, err := s.setAll(ctx, s.prefix.entries(part), settled)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return s.retry(ctx, s.verify)
 }

@@ -32,13 +32,6 @@ const (
 	settled   = "1"
 )
 
-// settings is the value of the settings key.
-type settings struct {
-	Format int        `json:"format"`
-	Seed   dedup.Seed `json:"seed,string"`
-	Keys   []byte     `json:"keys"`
-}
-
 // A prefix makes the names of keys.
 type prefix string
 

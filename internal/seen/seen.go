@@ -56,3 +56,14 @@ type Config struct {
 	// none). It returns the settings of this run, to be stored, or an error if they contradict.
 	AgreeKeys func(stored []byte) ([]byte, error)
 }
+
+// DefaultCapacity is the number of keys remembered when neither the user nor a state says.
+const DefaultCapacity = 5_000_000
+
+// Open returns the set that cfg asks for.
+func Open(ctx context.Context, cfg Config) (Set, error) {
+	if cfg.RedisURL != "" {
+		return openRedis(ctx, cfg)
+	}
+	return openLocal(cfg)
+}

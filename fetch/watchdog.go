@@ -1,0 +1,60 @@
+package fetch
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// A watchdog cancels a request that makes no progress, or runs out of time.
+type watchdog struct {
+	timeout      time.Duration
+	stall, total *time.Timer // nil without that limit
+	cancel       context.CancelCauseFunc
+}
+
+func watch(ctx context.Context, cfg *Config, spent time.Duration) (context.Context, *watchdog) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	d := &watchdog{timeout: cfg.Timeout, cancel: cancel}
+	if cfg.Timeout > 0 {
+		d.stall = time.AfterFunc(cfg.Timeout, func() {
+			cancel(failure(KindTimeout, retrySoon, "no progress for %s", cfg.Timeout))
+		})
+	}
+	if cfg.MaxTime > 0 {
+		d.total = time.AfterFunc(cfg.MaxTime-spent, func() {
+			cancel(failure(KindTimeout, retrySoon, "not done after %s", cfg.MaxTime))
+		})
+	}
+	return ctx, d
+}
+
+// await starts the wait for the server's next sign of life.
+func (d *watchdog) await() {
+	if d.stall != nil {
+		d.stall.Reset(d.timeout)
+	}
+}
+
+// rest ends that wait: time spent on the disk or the shared pace is not the server's.
+func (d *watchdog) rest() {
+	if d.stall != nil {
+		d.stall.Stop()
+	}
+}
+
+func (d *watchdog) stop() {
+	d.rest()
+	if d.total != nil {
+		d.total.Stop()
+	}
+	d.cancel(nil)
+}
+
+// timeoutOr returns the watchdog's verdict if it cancelled ctx, and otherwise err.
+func timeoutOr(ctx context.Context, err *Error) *Error {
+	if timeout, ok := errors.AsType[*Error](context.Cause(ctx)); ok {
+		return timeout
+	}
+	return err
+}
