@@ -37,8 +37,7 @@ func forEachCrash(t *testing.T, variants []string, test func(t *testing.T, rando
 // was still running.
 func (p *process) killWithin(span time.Duration, random *rand.Rand) bool {
 	time.Sleep(time.Duration(random.Float64() * float64(span)))
-	_ = p.Process.Kill()
-	p.wait()
+	p.kill()
 	return !p.ProcessState.Success()
 }
 

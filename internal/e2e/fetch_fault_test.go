@@ -25,7 +25,7 @@ func TestFetchGivesUpOnEndlessBodies(t *testing.T) {
 	for path, flag := range map[string]string{"/drip": "--max-time", "/held": "--timeout"} {
 		p := r.fetch(r.list(path), flag, "200ms").exits(3)
 		r.expectSaved(r.expectReport(p.stdout.String(), path+" failed timeout"))
-		r.expectSaid(p, "hint: raise "+flag)
+		p.says("hint: raise " + flag)
 	}
 }
 
@@ -69,12 +69,12 @@ func TestFetchGetsPastASlowHost(t *testing.T) {
 	}
 	p := r.fetch(list, "--timeout", "0", "--temp-dir", r.dir).start()
 	eventually(t, "the other hosts", func() bool { return strings.Count(p.stdout.String(), ",ok,") == 20 })
-	if _, _ = p.Process.Kill(), p.wait(); len(r.Hits()) > 22 {
+	if p.kill(); len(r.Hits()) > 22 {
 		t.Errorf("%d requests, of which 2 may be the slow host's", len(r.Hits()))
 	}
 
 	p = r.fetch(list, "--timeout", "0", "--temp-dir", "missing").exits(1)
-	r.expectSaid(p, "cannot queue URLs on disk", "--temp-dir")
+	p.says("cannot queue URLs on disk", "--temp-dir")
 }
 
 func TestFetchPausesTheHostForRetryAfterAndEndsWithTheRetry(t *testing.T) {
@@ -103,7 +103,7 @@ func TestFetchFailsTheURLsOfAHostThatAsksForALongPause(t *testing.T) {
 	for range 2 { // none of them settles
 		p := r.fetch(r.list(fetchPaths("/%d", 500)...), "--host-workers", "1", "--state", "state").exits(3)
 		r.expectRequests("/0")
-		r.expectSaid(p, "500 URLs failed (http)")
+		p.says("500 URLs failed (http)")
 	}
 }
 
@@ -124,5 +124,5 @@ func TestFetchFinishesTheURLsAboveBadInput(t *testing.T) {
 	r := newFetchRig(t, site.Pages)
 	p := r.fetch(r.list("/a", "/b")+"N/A\n"+r.list("/c"), "--invalid", "fail").exits(1)
 	r.expectSaved(r.expectReport(p.stdout.String(), "/a ok", "/b ok"))
-	r.expectSaid(p, ":3: no usable URL")
+	p.says(":3: no usable URL")
 }

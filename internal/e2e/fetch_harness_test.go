@@ -129,15 +129,6 @@ func (r *fetchRig) expectSaved(rows []fetchRow) {
 	}
 }
 
-func (r *fetchRig) expectSaid(p *process, texts ...string) {
-	r.t.Helper()
-	for _, text := range texts {
-		if !strings.Contains(p.stderr.String(), text) {
-			r.t.Errorf("standard error lacks %q:\n%s", text, &p.stderr)
-		}
-	}
-}
-
 // holdPages serves half of each page under /held, and the rest once release is closed.
 func holdPages(release <-chan struct{}) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {

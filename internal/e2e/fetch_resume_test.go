@@ -54,7 +54,7 @@ func TestFetchMendsWhatAKillLeft(t *testing.T) {
 			partial, _ := filepath.Glob(r.path("downloads/.urlsieve-partial/*/*"))
 			return len(partial) > 0
 		})
-		_, _ = p.Process.Kill(), p.wait()
+		p.kill()
 		torn := r.URL + `/held,ok,200,"a` + "\n"
 		if name == "report.csv.gz" {
 			torn = "\x1f\x8b\x08\x00"
@@ -117,7 +117,7 @@ func TestFetchAddsToAReportOfTheFirstRelease(t *testing.T) {
 	writeFile(t, r.path("report.csv"), old)
 	flags := []string{"--state", "state", "-o", "report.csv"}
 
-	r.expectSaid(r.fetch("url,title\n"+r.URL+"/a,A\n", flags...).exits(1), "report.csv: cannot add to it")
+	r.fetch("url,title\n"+r.URL+"/a,A\n", flags...).exits(1).says("report.csv: cannot add to it")
 	if readFile(t, r.path("report.csv")) != old {
 		t.Error("a run with other columns changed it")
 	}

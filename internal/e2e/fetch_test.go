@@ -96,7 +96,7 @@ func TestFetchCountsFailuresByKind(t *testing.T) {
 	r.expectSaved(r.expectReport(p.stdout.String(), "/a ok", "/status/404 failed http", "/status/410 failed http",
 		"/bytes/101 failed too-large", "/private/a blocked robots", "/moved/private/b blocked robots",
 		"/moved/moved/c failed redirects", "N/A invalid scheme"))
-	r.expectSaid(p, "2 URLs failed (http)", "2 URLs blocked (robots)", "1 URL failed (too-large)", "hint: raise --max-size",
+	p.says("2 URLs failed (http)", "2 URLs blocked (robots)", "1 URL failed (too-large)", "hint: raise --max-size",
 		"--max-redirects", "--ignore-robots", "1 ok (34B), 4 failed, 2 blocked")
 }
 
@@ -105,7 +105,7 @@ func TestFetchRefusesLoopbackByDefault(t *testing.T) {
 	r := newFetchRig(t, site.Pages)
 	p := urlsieve(t, r.dir, "fetch").reading(r.list("/a")).exits(0)
 	r.expectReport(p.stdout.String(), "/a blocked private")
-	if r.expectSaid(p, "--allow-private"); r.PeakConns() != 0 {
+	if p.says("--allow-private"); r.PeakConns() != 0 {
 		t.Error("it connected")
 	}
 }
@@ -115,12 +115,7 @@ func TestFetchAnswersRepeatsFromTheFirstDownload(t *testing.T) {
 	release := make(chan struct{})
 	r := newFetchRig(t, holdPages(release))
 	p := r.fetch("", "--all-rows")
-	p.Stdin = nil
-	input, err := p.StdinPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.start()
+	input := openInput(t, p)
 	fmt.Fprint(input, r.list("/held", "/held#waits", "/status/404"))
 	eventually(t, "the 404", func() bool { return strings.Contains(p.stdout.String(), "failed") })
 	close(release)
@@ -187,7 +182,7 @@ func TestFetchChecksCertificates(t *testing.T) {
 
 	p := r.fetch(r.list("/")).exits(3)
 	r.expectReport(p.stdout.String(), "/ failed tls")
-	r.expectSaid(p, "--cacert")
+	p.says("--cacert")
 	for _, flag := range []string{"--cacert=ca.pem", "--insecure"} {
 		if report := r.fetch(r.list("/"), flag).exits(0).stdout.String(); !strings.Contains(report, ",HTTP/2.0,") {
 			t.Errorf("%s: %s", flag, report)

@@ -12,17 +12,12 @@ import (
 	"github.com/urlsieve/urlsieve/internal/site"
 )
 
-func fetchUnderUlimit(limit string, p *process) *process {
-	p.Path, p.Args = "/bin/sh", append([]string{"sh", "-c", "ulimit " + limit + ` && exec "$@"`, "sh"}, p.Args...)
-	return p
-}
-
 func TestFetchOfManyHostsFitsFewOpenFiles(t *testing.T) {
 	t.Parallel()
 	r := newFetchRig(t, site.Pages)
 	list := strings.Join(fetchPaths(fmt.Sprintf("http://h%%d.localhost:%d/\n", r.Port), 600), "")
 	for _, workers := range []string{"32", "500"} {
-		p := fetchUnderUlimit("-n 256", r.fetch(list, "--workers", workers)).exits(0)
+		p := underUlimit("-n 256", r.fetch(list, "--workers", workers)).exits(0)
 		if ok := strings.Count(p.stdout.String(), ",ok,"); ok != 600 {
 			t.Errorf("%s workers: %d are ok", workers, ok)
 		}
@@ -38,15 +33,10 @@ func TestFetchStopsAtAFullDiskAndIsFitToRerun(t *testing.T) {
 	} {
 		r := newFetchRig(t, site.Pages)
 		flags := []string{"--state", "state", "-o", "report.csv", "--retries", "5"}
-		p := r.fetch("", flags...)
-		p.Stdin = nil
-		input, err := p.StdinPipe() // stays open: the run must not wait for more
-		if err != nil {
-			t.Fatal(err)
-		}
-		fetchUnderUlimit("-f 100", p).start()
+		p := underUlimit("-f 100", r.fetch("", flags...))
+		input := openInput(t, p) // stays open: the run must not wait for more
 		fmt.Fprint(input, r.list(paths...))
-		r.expectSaid(p.exits(1), failure)
+		p.exits(1).says(failure)
 		if r.rows(readFile(t, r.path("report.csv"))); r.Count(paths[1]) > 1 {
 			t.Errorf("%s: it was retried", failure)
 		}
@@ -112,7 +102,7 @@ func TestFetchAfterASignal(t *testing.T) {
 			eventually(t, "the notice", func() bool { return strings.Contains(p.stderr.String(), "stopping") })
 			c.then(p, func() { release <- struct{}{} })
 			r.expectSaved(r.expectReport(p.exits(c.exit).stdout.String(), c.report...))
-			r.expectSaid(p, "stopped after", fmt.Sprint(len(c.rerun), " unfinished"))
+			p.says("stopped after", fmt.Sprint(len(c.rerun), " unfinished"))
 			r.expectRequests("/a", "/held")
 
 			close(release)

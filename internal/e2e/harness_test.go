@@ -3,6 +3,7 @@ package e2e
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -130,9 +131,17 @@ func (p *process) exits(want int) *process {
 	return p
 }
 
+// kill ends a started process as a crash would, and waits until it is gone.
+func (p *process) kill() {
+	p.t.Helper()
+	_ = p.Process.Kill() // it may have ended already
+	p.wait()
+}
+
 // openInput starts p on a pipe that stays open until the test ends.
 func openInput(t *testing.T, p *process) io.WriteCloser {
 	t.Helper()
+	p.Stdin = nil
 	input, err := p.StdinPipe()
 	if err != nil {
 		t.Fatal(err)
@@ -165,4 +174,59 @@ func readFile(t *testing.T, path string) string {
 		t.Fatal(err)
 	}
 	return string(content)
+}
+
+// passes runs a filter to its end, and checks its output.
+func (p *process) passes(input, want string) *process {
+	p.t.Helper()
+	if got := p.reading(input).exits(0).stdout.String(); got != want {
+		p.t.Fatalf("%d lines passed, want %d:\n%.300s", strings.Count(got, "\n"), strings.Count(want, "\n"), got)
+	}
+	return p
+}
+
+// says checks that standard error holds each of texts.
+func (p *process) says(texts ...string) *process {
+	p.t.Helper()
+	for _, text := range texts {
+		if !strings.Contains(p.stderr.String(), text) {
+			p.t.Errorf("urlsieve %q: standard error lacks %q:\n%s", p.Args[1:], text, &p.stderr)
+		}
+	}
+	return p
+}
+
+type runCounts struct {
+	Rows, Unique, Duplicates, Invalid, Filtered, Evicted int
+	Exact                                                bool
+}
+
+// runCounts reads what --stats - wrote.
+func (p *process) runCounts() (counts runCounts) {
+	p.t.Helper()
+	_, text, _ := strings.Cut(p.stderr.String(), `{"`)
+	if err := json.NewDecoder(strings.NewReader(`{"` + text)).Decode(&counts); err != nil {
+		p.t.Fatalf("%v:\n%s", err, &p.stderr)
+	}
+	return counts
+}
+
+// sieve returns the output of a run in dir, which must succeed.
+func sieve(t *testing.T, dir string, lines []string, flags ...string) string {
+	t.Helper()
+	return urlsieve(t, dir, flags...).reading(strings.Join(lines, "")).exits(0).stdout.String()
+}
+
+// folderContents maps the names of the files in dir to what they hold.
+func folderContents(t *testing.T, dir string) map[string]string {
+	t.Helper()
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	contents := map[string]string{}
+	for _, entry := range entries {
+		contents[entry.Name()] = readFile(t, filepath.Join(dir, entry.Name()))
+	}
+	return contents
 }

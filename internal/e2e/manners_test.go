@@ -12,22 +12,6 @@ import (
 	"testing"
 )
 
-// endlessURLs reads as distinct URLs without end.
-type endlessURLs struct {
-	count  int
-	unread []byte
-}
-
-func (e *endlessURLs) Read(p []byte) (int, error) {
-	for len(e.unread) < len(p) {
-		e.count++
-		e.unread = fmt.Appendf(e.unread, "https://example.com/%d/end\n", e.count)
-	}
-	n := copy(p, e.unread)
-	e.unread = e.unread[n:]
-	return n, nil
-}
-
 func TestEachRowOfASlowPipeComesOutBeforeTheNext(t *testing.T) {
 	t.Parallel()
 	for _, lines := range [][]string{

@@ -10,16 +10,6 @@ import (
 	"github.com/urlsieve/urlsieve/internal/redistest"
 )
 
-// failsInTwoLines wants exit 1 with a message and a hint, and so nothing from the client's logger.
-func (p *process) failsInTwoLines(message string) *process {
-	p.t.Helper()
-	said := p.exits(1).says(message).stderr.String()
-	if strings.Count(said, "\n") != 2 || !strings.HasPrefix(said, "urlsieve: redis at ") || !strings.Contains(said, "\nhint: ") {
-		p.t.Errorf("standard error is not a message and a hint:\n%s", said)
-	}
-	return p
-}
-
 // filterAcross gives a filter some URLs before fault, and after it those again and as many more.
 func filterAcross(t *testing.T, url string, fault func(), servers ...*redistest.Server) (p *process, before, all string) {
 	before, all = numberedURLs(0, 50), numberedURLs(0, 100)

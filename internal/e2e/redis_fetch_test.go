@@ -118,8 +118,7 @@ func (c *heldCrawl) rerun() *process {
 func TestRedisRerunAfterAKilledFetch(t *testing.T) {
 	t.Parallel()
 	c := startHeldCrawl(t, "")
-	_ = c.run.Process.Kill()
-	c.run.wait()
+	c.run.kill()
 	c.finishHeld()
 	c.rerun().says("skipped 10 rows")
 	expireLeases(t, c.server)

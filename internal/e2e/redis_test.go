@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/url"
 	"path/filepath"
@@ -12,66 +11,6 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/redistest"
 )
-
-// numberedURLs returns a line for each number from first to before end.
-func numberedURLs(first, end int) string {
-	var list strings.Builder
-	for n := first; n < end; n++ {
-		fmt.Fprintf(&list, "https://example.com/%06d\n", n)
-	}
-	return list.String()
-}
-
-func onRedis(t *testing.T, url string, flags ...string) *process {
-	return urlsieve(t, t.TempDir(), append([]string{"--redis", url}, flags...)...)
-}
-
-// passes runs a filter to its end, and checks its output.
-func (p *process) passes(input, want string) *process {
-	p.t.Helper()
-	if got := p.reading(input).exits(0).stdout.String(); got != want {
-		p.t.Fatalf("%d lines passed, want %d:\n%.300s", strings.Count(got, "\n"), strings.Count(want, "\n"), got)
-	}
-	return p
-}
-
-func (p *process) says(texts ...string) *process {
-	p.t.Helper()
-	for _, text := range texts {
-		if !strings.Contains(p.stderr.String(), text) {
-			p.t.Errorf("urlsieve %q: standard error lacks %q:\n%s", p.Args[1:], text, &p.stderr)
-		}
-	}
-	return p
-}
-
-type runCounts struct {
-	Rows, Unique, Duplicates, Invalid, Filtered, Evicted int
-	Exact                                                bool
-}
-
-// runCounts reads what --stats - wrote.
-func (p *process) runCounts() (counts runCounts) {
-	p.t.Helper()
-	_, text, _ := strings.Cut(p.stderr.String(), `{"`)
-	if err := json.NewDecoder(strings.NewReader(`{"` + text)).Decode(&counts); err != nil {
-		p.t.Fatalf("%v:\n%s", err, &p.stderr)
-	}
-	return counts
-}
-
-// expireLeases checks that one lease is held, for less than a minute, and spares the test the wait.
-func expireLeases(t *testing.T, server *redistest.Server) {
-	t.Helper()
-	leases := server.Keys(t, "*:lease")
-	if len(leases) != 1 {
-		t.Fatalf("the leases are %q", leases)
-	}
-	if left := server.Client.PTTL(t.Context(), leases[0]).Val(); left <= 0 || left > time.Minute {
-		t.Fatalf("the lease runs for %v", left)
-	}
-	server.Do(t, "pexpire", leases[0], 0)
-}
 
 func TestRedisLetsEachURLThroughOnce(t *testing.T) {
 	t.Parallel()
@@ -201,8 +140,7 @@ func TestRedisRowsLastOnceWritten(t *testing.T) {
 	p := onRedis(t, server.URL())
 	fmt.Fprint(openInput(t, p), list)
 	eventually(t, "a commit", func() bool { return len(server.Keys(t, "*:done")) > 0 && p.stdout.String() == list })
-	_ = p.Process.Kill()
-	p.wait()
+	p.kill()
 	expireLeases(t, server)
 	onRedis(t, server.URL()).passes(list, "")
 }
@@ -214,8 +152,7 @@ func TestRedisRowsOfAKilledFilterComeAgain(t *testing.T) {
 	p := onRedis(t, server.URL(), "-o", "never-whole.txt")
 	fmt.Fprint(openInput(t, p), list)
 	eventually(t, "the claims", func() bool { return len(server.Keys(t, "*:u:*")) == 5 })
-	_ = p.Process.Kill()
-	p.wait()
+	p.kill()
 
 	expectCensus(t, server.URL(), "urls 0 leased 5 abandoned 0")
 	onRedis(t, server.URL()).passes(list, "").says("skipped 5 rows", "run this one again")

@@ -1,10 +1,8 @@
 package e2e
 
 import (
-	"fmt"
 	"io"
 	"maps"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -12,46 +10,6 @@ import (
 	"testing"
 	"time"
 )
-
-// drawURLs returns seeded lines, in which a few of the URLs come often and most seldom.
-func drawURLs(seed uint64, lines, urls int) []string {
-	random := rand.New(rand.NewPCG(seed, 6))
-	drawn := make([]string, lines)
-	for i := range drawn {
-		drawn[i] = fmt.Sprintf("https://example.com/%d/end\n", random.IntN(1+random.IntN(urls)))
-	}
-	return drawn
-}
-
-func firstLines(lines []string) (first []string) {
-	seen := map[string]bool{}
-	for _, line := range lines {
-		if !seen[line] {
-			seen[line], first = true, append(first, line)
-		}
-	}
-	return first
-}
-
-// sieve returns the output of a run in dir, which must succeed.
-func sieve(t *testing.T, dir string, lines []string, flags ...string) string {
-	t.Helper()
-	return urlsieve(t, dir, flags...).reading(strings.Join(lines, "")).exits(0).stdout.String()
-}
-
-// folderContents maps the names of the files in dir to what they hold.
-func folderContents(t *testing.T, dir string) map[string]string {
-	t.Helper()
-	entries, err := os.ReadDir(dir)
-	if err != nil {
-		t.Fatal(err)
-	}
-	contents := map[string]string{}
-	for _, entry := range entries {
-		contents[entry.Name()] = readFile(t, filepath.Join(dir, entry.Name()))
-	}
-	return contents
-}
 
 // copyOldState returns a folder in which "seen" is the stored state that has a journal.
 func copyOldState(t *testing.T) string {
@@ -184,18 +142,14 @@ func TestCheckpointsOutlastAKillAndTheLockDoesNot(t *testing.T) {
 	t.Parallel()
 	dir, lines := t.TempDir(), firstLines(drawURLs(4, 100, 1000))
 	p := urlsieve(t, dir, "--state", "seen", "--checkpoint", "10ms", "-o", "new.txt")
-	input, err := p.StdinPipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	p.start()
+	input := openInput(t, p)
 	_, _ = io.WriteString(input, strings.Join(lines[:50], ""))
 	eventually(t, "a checkpoint", func() bool { // state info needs no lock
 		info := urlsieve(t, dir, "state", "info", "seen")
 		return info.wait() == 0 && slices.Contains(strings.Fields(info.stdout.String())[:2], "50")
 	})
 	expectRefusal(t, dir, "state seen is in use by another run")
-	_, _ = p.Process.Kill(), p.wait()
+	p.kill()
 
 	sieve(t, dir, lines, "--state", "seen", "--checkpoint", "1h", "-o", "new.txt")
 	if got := readFile(t, filepath.Join(dir, "new.txt")); got != strings.Join(lines, "") {

@@ -32,7 +32,7 @@ func TestAFullDiskLeavesTheEarlierStateWhole(t *testing.T) {
 		before := folderContents(t, filepath.Join(dir, "seen"))
 		writeFile(t, filepath.Join(dir, "in.txt"), strings.Join(lines, ""))
 
-		p := fetchUnderUlimit("-f 20", urlsieve(t, dir, append(c.flags, "--state", "seen", "in.txt")...)).exits(1)
+		p := underUlimit("-f 20", urlsieve(t, dir, append(c.flags, "--state", "seen", "in.txt")...)).exits(1)
 		if message, cure, _ := strings.Cut(p.stderr.String(), "\n"); !strings.Contains(message, c.why) || !strings.Contains(cure, c.cure) {
 			t.Errorf("%v: got %s", c.flags, &p.stderr)
 		}
@@ -51,7 +51,7 @@ func TestACapacityThatCannotBeAllocated(t *testing.T) {
 		t.Skip("needs a limit on address space")
 	}
 	limited := func(args ...string) *process {
-		return fetchUnderUlimit("-v 4000000", urlsieve(t, t.TempDir(), args...).reading("https://example.com/\n"))
+		return underUlimit("-v 4000000", urlsieve(t, t.TempDir(), args...).reading("https://example.com/\n"))
 	}
 	if limited("--capacity", "1").wait() != 0 {
 		t.Skip("this build does not start under the limit")
