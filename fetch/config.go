@@ -40,8 +40,7 @@ type Config struct {
 	// Durable syncs bodies to the disk, a group at a time, before their results are delivered.
 	Durable bool
 
-	TempDir  string // where waiting jobs spill; "" is the system's folder
-	MaxSpill int64  // bytes of spilled jobs at which Add blocks
+	TempDir string // where up to 4 GiB of waiting jobs spill; "" is the system's folder
 
 	Workers     int     // requests in flight; lowered if the limit on open files demands it
 	Rate        float64 // requests a second in all; 0 is no limit
@@ -68,7 +67,6 @@ type Config struct {
 // DefaultConfig returns polite settings that save no bodies.
 func DefaultConfig() Config {
 	return Config{
-		MaxSpill:     4 << 30,
 		Workers:      32,
 		HostWorkers:  2,
 		HostRate:     2,
@@ -89,7 +87,7 @@ func (c *Config) validate() error {
 		return errors.New("fetch: MaxSize must be at least 1")
 	case !(c.Rate >= 0 && c.HostRate >= 0):
 		return errors.New("fetch: Rate and HostRate must be 0 or more")
-	case c.Timeout < 0 || c.MaxTime < 0 || c.Retries < 0 || c.MaxRedirects < 0 || c.MaxSpill < 0:
+	case c.Timeout < 0 || c.MaxTime < 0 || c.Retries < 0 || c.MaxRedirects < 0:
 		return errors.New("fetch: a limit is negative")
 	case !httpguts.ValidHeaderFieldValue(c.UserAgent):
 		return fmt.Errorf("fetch: user agent %q holds a control character", c.UserAgent)

@@ -61,8 +61,8 @@ type scheduler struct {
 	room    sync.Cond // add waits here
 	backlog backlog
 	origins *origins
-	// A host leaves busy only when it has no work and its turn is due, so what idle evicts is
-	// never a pace in force.
+	// A host leaves busy only when it has no work, and its turn is due or it is given up. So what
+	// idle evicts is never a wait that URLs are keeping to.
 	busy     map[string]*host
 	idle     *dedup.Cache[string, pace]
 	ready    list.List // of *host, served round robin
@@ -103,7 +103,7 @@ func (s *scheduler) add(t *task) bool {
 			continue
 		}
 		starved := s.idleWorkers > 0 && s.ready.Len() == 0
-		if s.backlog.fits(q, t) || starved && s.backlog.diskSize() < s.cfg.MaxSpill {
+		if s.backlog.fits(q, t) || starved && s.backlog.diskSize() < s.limits.spillSize {
 			s.unfinished++
 			h := s.host(name)
 			s.push(&h.fresh, t)

@@ -107,7 +107,7 @@ func TestFullPoolBlocksAdd(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			simulate(t, func(http.ResponseWriter, *http.Request) { time.Sleep(time.Second) }, func(t *testing.T, w *web) {
-				w.Workers, w.MaxSpill, w.limits.queueMemory = 4, c.maxSpill, 4<<10
+				w.Workers, w.limits.spillSize, w.limits.queueMemory = 4, c.maxSpill, 4<<10
 				pool := w.start(t.Context(), t)
 				var added atomic.Int64
 				refused := make(chan error)
@@ -190,7 +190,7 @@ func TestTinyLimitsLoseNothingAndKeepThePace(t *testing.T) {
 				site.Pages(w, r)
 			}
 		}, func(t *testing.T, w *web) {
-			w.limits = limits{queueMemory: 1500, retryMemory: 400, robotsMemory: 12 * int(seed), busyHosts: 3, tableSize: 1}
+			w.limits = limits{queueMemory: 1500, spillSize: 1 << 30, retryMemory: 400, robotsMemory: 12 * int(seed), busyHosts: 3, tableSize: 1}
 			w.IgnoreRobots, w.Workers, w.Rate = false, 1+int(seed), float64(seed%2*5)
 			random := rand.New(rand.NewPCG(seed, 0))
 			paths := []string{"page", "hop/page", "hop/hop/flaky", "flaky", "private", "hop/private"}

@@ -44,12 +44,7 @@ func openLedger(dir string) (*ledger, error) {
 	return &ledger{file: file, size: 1, buckets: make([]int64, ledgerBuckets)}, nil
 }
 
-func ledgerError(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%w: %w", fetch.ErrSpill, err)
-}
+func ledgerError(err error) error { return fmt.Errorf("%w: %w", fetch.ErrSpill, err) }
 
 // begin notes that a download is pending.
 func (l *ledger) begin(key dedup.Fingerprint) {

@@ -5,7 +5,7 @@ package tempfile
 import "os"
 
 func createDoomed(dir string) (*os.File, error) {
-	file, err := os.CreateTemp(dir, "urlsieve-*"+Suffix)
+	file, err := os.CreateTemp(dir, "urlsieve-*"+suffix)
 	if err != nil {
 		return nil, err
 	}

@@ -10,8 +10,8 @@ import (
 	"syscall"
 )
 
-// Suffix is added to the path given to Replace to name the file that will take its place.
-const Suffix = ".tmp"
+// suffix ends the name of a temporary file, for as long as it has one.
+const suffix = ".tmp"
 
 // New returns an empty file in dir that is gone once it is closed, however that happens.
 func New(dir string) (*os.File, error) {
@@ -24,7 +24,7 @@ func New(dir string) (*os.File, error) {
 // Replace gives path the contents that write produces, durably, and whole or not at all. Only one
 // process at a time may replace a path.
 func Replace(path string, write func(*os.File) error) (err error) {
-	dir, staged := filepath.Dir(path), path+Suffix
+	dir, staged := filepath.Dir(path), path+suffix
 	if err := os.Remove(staged); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

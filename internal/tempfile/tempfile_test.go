@@ -31,7 +31,7 @@ func TestFilesVanish(t *testing.T) {
 
 func TestReplaceIsWholeOrNothing(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "file")
-	if err := os.WriteFile(path+Suffix, []byte("left by a crash"), 0o600); err != nil {
+	if err := os.WriteFile(path+suffix, []byte("left by a crash"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []struct {
