@@ -118,9 +118,11 @@ func removeDotSegments(uri string) string {
 	return new(url.URL).ResolveReference(splitURI(uri)).RequestURI()
 }
 
-// tidy drops what a browser never sends: outer space, tabs, line breaks and the fragment.
+// tidy drops what a browser never sends: outer space and controls, tabs, line breaks and the fragment.
 func tidy(written string) string {
-	s := strings.TrimFunc(string(normalize.Trim([]byte(written))), func(r rune) bool { return r <= ' ' })
+	s := strings.TrimFunc(written, func(r rune) bool {
+		return r <= ' ' || r > '~' && len(normalize.Trim([]byte(string(r)))) == 0
+	})
 	for _, ignored := range []string{"\t", "\n", "\r"} {
 		s = strings.ReplaceAll(s, ignored, "")
 	}

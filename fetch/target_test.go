@@ -7,16 +7,17 @@ import (
 
 func TestParseTarget(t *testing.T) {
 	for written, want := range map[string]string{
-		" HTTP://Example.COM:80 ":                "http://example.com/",
-		"example.com:8443?b=2&a=1&utm_id=3#x":    "https://example.com:8443/?b=2&a=1&utm_id=3",
-		"//example.com//a/./b/../%7e%2f?":        "https://example.com//a/./b/../%7e%2f?",
-		"https://bücher.example/é a%2Fb?é a":     "https://xn--bcher-kva.example/%C3%A9%20a%2Fb?%C3%A9%20a",
-		"http://example.com/100%/[a]|?q={a|b}%'": "http://example.com/100%25/[a]%7C?q={a|b}%25'",
-		`http:\\example.com\a\b?c\d`:             `http://example.com/a/b?c\d`,
-		"http://u:p@0x7f.1/a\r\nHost: x":         "http://127.0.0.1/aHost:%20x",
-		"http://[::1]:8080/@a":                   "http://[::1]:8080/@a",
-		"ftp://example.com/a":                    "scheme: ftp is not http or https",
-		"N/A":                                    "scheme: not a URL",
+		" HTTP://Example.COM:80 ":                   "http://example.com/",
+		"example.com:8443?b=2&a=1&utm_id=3#x":       "https://example.com:8443/?b=2&a=1&utm_id=3",
+		"//example.com//a/./b/../%7e%2f?":           "https://example.com//a/./b/../%7e%2f?",
+		"https://bücher.example/é a%2Fb?é a":        "https://xn--bcher-kva.example/%C3%A9%20a%2Fb?%C3%A9%20a",
+		"http://example.com/100%/[a]|?q={a|b}%'":    "http://example.com/100%25/[a]%7C?q={a|b}%25'",
+		`http:\\example.com\a\b?c\d`:                `http://example.com/a/b?c\d`,
+		"http://u:p@0x7f.1/a\r\nHost: x":            "http://127.0.0.1/aHost:%20x",
+		"http://[::1]:8080/@a":                      "http://[::1]:8080/@a",
+		"\x01\u00a0https://example.com/a\u200b\x00": "https://example.com/a",
+		"ftp://example.com/a":                       "scheme: ftp is not http or https",
+		"N/A":                                       "scheme: not a URL",
 	} {
 		got, err := parseTarget(written)
 		if err != nil && err.Error() != want || err == nil && got.origin+got.url().RequestURI() != want {
