@@ -46,7 +46,7 @@ func decompress(stored *bufio.Reader, maxWindow int) (*bufio.Reader, error) {
 	case "":
 		return stored, nil
 	case "gzip":
-		a.content, err = gzip.NewReader(bufio.NewReaderSize(stored, 64<<10))
+		a.content, err = newGzipMembers(bufio.NewReaderSize(stored, 64<<10))
 	case "zstd":
 		// With a concurrency of 1 the decoder starts no goroutine, and needs no Close.
 		a.content, err = zstd.NewReader(stored, zstd.WithDecoderConcurrency(1),
@@ -60,6 +60,47 @@ func decompress(stored *bufio.Reader, maxWindow int) (*bufio.Reader, error) {
 		return nil, a.explain(err)
 	}
 	return bufio.NewReader(a), nil
+}
+
+// gzipMembers reads member after member and, as gzip does, allows zeros behind the last.
+type gzipMembers struct {
+	stored *bufio.Reader
+	member *gzip.Reader
+	ended  bool
+}
+
+func newGzipMembers(stored *bufio.Reader) (*gzipMembers, error) {
+	member, err := gzip.NewReader(stored)
+	return &gzipMembers{stored: stored, member: member}, err
+}
+
+func (g *gzipMembers) Read(p []byte) (n int, err error) {
+	for n == 0 && err == nil && len(p) > 0 {
+		if g.ended {
+			if err := g.nextMember(); err != nil {
+				return 0, err
+			}
+		}
+		g.member.Multistream(false)
+		n, err = g.member.Read(p)
+		if g.ended = errors.Is(err, io.EOF); g.ended {
+			err = nil
+		}
+	}
+	return n, err
+}
+
+func (g *gzipMembers) nextMember() error {
+	for {
+		next, err := g.stored.Peek(1)
+		if err != nil {
+			return err
+		}
+		if next[0] != 0 {
+			return unexpected(g.member.Reset(g.stored))
+		}
+		_, _ = g.stored.Discard(1)
+	}
 }
 
 // An archive puts the errors of a decompressor in a user's words, and repeats the first.

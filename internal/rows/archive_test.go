@@ -51,6 +51,13 @@ func TestEveryMemberOfAnArchiveIsRead(t *testing.T) {
 	}
 }
 
+func TestZerosMayFollowGzip(t *testing.T) {
+	_, all, err := read(t, bytes.NewReader(append(archives(t)["gzip"], make([]byte, 512)...)), Options{})
+	if err != nil || len(all) != 2 {
+		t.Errorf("got %#v, %v", all, err)
+	}
+}
+
 func TestACutArchiveIsAnError(t *testing.T) {
 	const longestSignature = 10
 	for name, packed := range archives(t) {

@@ -79,7 +79,7 @@ func likenessOf(value []byte) likeness {
 	switch {
 	case err != nil:
 		return text
-	case bytes.HasPrefix(key, []byte("http")) && (bytes.ContainsRune(value, '/') || bytes.HasPrefix(value, []byte("www."))):
+	case bytes.HasPrefix(key, []byte("http")) && (bytes.ContainsAny(value, "/?") || bytes.HasPrefix(value, []byte("www."))):
 		return surelyURL
 	case bytes.ContainsFunc(value, unicode.IsSpace):
 		return text
@@ -92,13 +92,46 @@ type tally [surelyURL + 1]int
 
 func (t tally) filled() int { return t[number] + t[text] + t[maybeURL] + t[surelyURL] }
 
+func (t tally) holdsHosts() bool { return 2*t[maybeURL] > t.filled() }
+
+// urlWords are what the name of a column of URLs is likely to hold.
+var urlWords = []string{"url", "urls", "uri", "link", "links", "address", "href", "loc", "website", "page"}
+
+func suggestsURLs(name string) bool {
+	words := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) })
+	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(urlWords, word) })
+}
+
+// candidates returns the columns that may be meant. Those that urlsieve itself adds are not. Bare
+// host names rival full URLs if their column's name suggests URLs, or if they fill far more rows.
+func candidates(names []string, tallies []tally) []int {
+	tallies = slices.Clone(tallies)
+	for i, name := range names {
+		if name == "url_key" || name == "fetch_final_url" {
+			tallies[i] = tally{}
+		}
+	}
+	found := urlColumns(tallies)
+	if len(found) != 1 {
+		return found
+	}
+	first := found[0]
+	for i, t := range tallies {
+		if i != first && t.holdsHosts() && (suggestsURLs(names[i]) || t[maybeURL] >= 2*tallies[first][surelyURL]) {
+			found = append(found, i)
+		}
+	}
+	slices.Sort(found)
+	return found
+}
+
 // urlColumns returns the columns that hold URLs. The odd URL among titles counts only if no column
 // has more, and so do bare host names.
 func urlColumns(tallies []tally) []int {
 	for _, holds := range []func(tally) bool{
 		func(t tally) bool { return t[surelyURL] > 0 && 5*(t[surelyURL]+t[maybeURL]) >= t.filled() },
 		func(t tally) bool { return t[surelyURL] > 0 },
-		func(t tally) bool { return 2*t[maybeURL] > t.filled() },
+		tally.holdsHosts,
 	} {
 		if found := indexesOf(tallies, holds); found != nil {
 			return found
@@ -129,17 +162,17 @@ func chooseColumn(asked string, names []string, tallies []tally, mayGrow bool) (
 	}
 	found := indexesOf(names, func(name string) bool { return sameName(name, wanted) })
 	if len(found) == 0 && asked == "" {
-		found = urlColumns(tallies)
+		found = candidates(names, tallies)
 	}
 	switch {
 	case len(found) == 1:
 		return found[0], nil
 	case len(found) > 1:
-		var candidates []string
+		var rivals []string
 		for _, i := range found {
-			candidates = append(candidates, names[i])
+			rivals = append(rivals, names[i])
 		}
-		return 0, columnError("cannot tell which column has the URLs:", candidates)
+		return 0, columnError("cannot tell which column has the URLs:", rivals)
 	case mayGrow:
 		return 0, errUnsure
 	case asked == "":

@@ -24,6 +24,8 @@ type sample struct {
 	options Options
 	whole   bool // the file ends here
 	full    bool // the sample cannot grow
+	stalled bool // it is short because its pipe is slow
+	cutOff  int  // bytes of an unfinished line that lie behind data
 }
 
 func newLayout(format Format, lineEnd string) *Layout {
@@ -49,7 +51,8 @@ func (s *sample) detect(earlier *Layout, earlierFile string) (*Layout, int, erro
 	preamble := slices.Clone(s.data[:start])
 	if !s.whole {
 		lines := cutter{maxRow: s.options.MaxRow}
-		s.data = s.data[:max(start, lines.cut(s.data))]
+		end := max(start, lines.cut(s.data))
+		s.data, s.cutOff = s.data[:end], len(s.data)-end
 	}
 	for start < len(s.data) && (cell{raw: firstLine(s.data[start:])}).isBlank() {
 		start += len(firstLine(s.data[start:]))
@@ -79,9 +82,17 @@ func (s *sample) detect(earlier *Layout, earlierFile string) (*Layout, int, erro
 	}
 	if err == nil && earlier != nil && !earlier.fits(layout) {
 		err = hint.With(fmt.Errorf("has %s, but %s has %s", layout.describe(), earlierFile, earlier.describe()),
-			"give the files one header, or run them apart with one --state")
+			"give the files one header, or run them apart with one --state; -d splits lines that begin with a URL")
 	}
 	return layout, start, err
+}
+
+// doubtHosts warns of a column that a slow pipe's first rows gave no good reason to choose.
+func (s *sample) doubtHosts(layout *Layout, name string, t tally) {
+	if s.stalled && s.options.Column == "" && t[surelyURL] == 0 && !sameName(name, "url") {
+		layout.Warning = hint.With(fmt.Errorf("%s: the URLs are taken from column %q, which so far holds only host names", displayName(s.name), name),
+			"name the column with --column")
+	}
 }
 
 func (s *sample) errorAt(index int, err error) error {

@@ -16,13 +16,14 @@ func (s *sample) jsonLines(start, most int) ([][]byte, error) {
 	var lines [][]byte
 	for seen := 0; start < len(s.data) && seen < most; seen++ {
 		line := firstLine(s.data[start:])
-		if isTooDeep(line) {
+		switch value := bytes.TrimSpace(line); {
+		case len(value) == 0 || value[0] != '{' && value[0] != '[':
+		case isTooDeep(value):
 			return nil, s.errorAt(start, errDeepJSON)
+		case gjson.ValidBytes(value):
+			lines = append(lines, value)
 		}
 		start += len(line)
-		if line = bytes.TrimSpace(line); len(line) > 0 && strings.IndexByte("{[", line[0]) >= 0 && gjson.ValidBytes(line) {
-			lines = append(lines, line)
-		}
 	}
 	return lines, nil
 }
@@ -42,12 +43,14 @@ func (s *sample) isJSON(start int) (bool, error) {
 	if s.hasExtension(".jsonl", ".ndjson") && line[0] != '"' {
 		return true, nil
 	}
-	// A log that is read from its middle begins with the rest of a line.
-	if line[0] != '{' && line[len(line)-1] != '}' {
-		return false, nil
+	// A log may begin with a banner or, if it is read from its middle, with the rest of a line.
+	const looked = 8
+	lines, err := s.jsonLines(start, looked)
+	if line[0] == '{' || line[len(line)-1] == '}' {
+		return len(lines) > 0, err
 	}
-	lines, err := s.jsonLines(start, 3)
-	return len(lines) > 0, err
+	objects := indexesOf(lines, func(line []byte) bool { return line[0] == '{' })
+	return len(objects) > 0 && 2*len(objects) >= min(looked, countLineEnds(s.data[start:])), err
 }
 
 // jsonFields gathers the fields of sample lines, as if they were columns.
@@ -108,13 +111,14 @@ func (s *sample) detectJSON(layout *Layout, start int, earlier *Layout) error {
 	switch {
 	case err == nil:
 		layout.path = fields.paths[column]
+		s.doubtHosts(layout, fields.names[column], fields.tallies[column])
 	case trusted:
 		return nil
 	case errors.Is(err, errUnsure):
 	case len(lines) == 0:
-		return hint.With(s.errorAt(start, BadJSON.Err()), "name the real format with --format")
+		return s.errorAt(start, hint.With(BadJSON.Err(), "name the real format with --format"))
 	default:
-		return hint.With(err, "choose a field with --column, as in --column page.url")
+		return hint.With(err, "choose a field with --column, as in --column page.url or --column links.0")
 	}
 	return err
 }

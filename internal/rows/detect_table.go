@@ -46,12 +46,13 @@ func (s *sample) detectTable(layout *Layout, start int, earlier *Layout) (int, e
 		layout.Preamble = append(layout.Preamble, line...)
 		start += len(line)
 	}
+	toldToSplit := s.options.Delimiter != 0 || s.options.Column != "" || s.options.Format == CSV
 	if earlier != nil && earlier.Width > 1 {
 		s.options.Column = strconv.Itoa(earlier.Column + 1)
 		s.options.Delimiter = cmp.Or(s.options.Delimiter, earlier.separator)
 	}
 
-	g := s.bestGuess(layout, start)
+	g := s.bestGuess(layout, start, toldToSplit)
 	if g.width > maxColumns {
 		return 0, s.errorAt(start, fmt.Errorf("the table has more than %d columns", maxColumns))
 	}
@@ -82,7 +83,12 @@ func (s *sample) detectTable(layout *Layout, start int, earlier *Layout) (int, e
 	case earlier != nil && earlier.Width != g.width: // the caller refuses the file
 	case g.width == 1 && (s.options.Column == "" || g.header < 0 && sameName(s.options.Column, "url")):
 	default:
-		layout.Column, err = chooseColumn(s.options.Column, names, tallyColumns(g.body(), g.width), false)
+		tallies := tallyColumns(g.body(), g.width)
+		if layout.Column, err = chooseColumn(s.options.Column, names, tallies, false); err == nil {
+			s.doubtHosts(layout, names[layout.Column], tallies[layout.Column])
+		} else if s.whole && len(g.body()) == 0 && s.options.Column == "" {
+			layout.Empty, err = true, nil
+		}
 	}
 	layout.filled = max(layout.filled, layout.Column+1)
 	return start, err
@@ -126,7 +132,7 @@ func (s *sample) takeHeader(layout *Layout, g *guess) int {
 }
 
 // bestGuess chooses among the separators, and between them and none at all.
-func (s *sample) bestGuess(layout *Layout, start int) *guess {
+func (s *sample) bestGuess(layout *Layout, start int, toldToSplit bool) *guess {
 	if s.options.Format == Lines {
 		return s.guess(start, noSeparator, Lines)
 	}
@@ -153,18 +159,34 @@ func (s *sample) bestGuess(layout *Layout, start int) *guess {
 	}
 	beginsWithURL := list.sure > 0 && 2*list.sure >= best.sure
 	evenWidth := !slices.ContainsFunc(best.rows, func(r sampleRow) bool { return len(r.cells) != best.width })
+	// A line of prose above a list may hold a comma, too.
+	headed := best.header >= 0 && best.fit > 0 && !best.rows[best.header].isComment()
 	switch {
-	case !beginsWithURL, best.header >= 0 && best.fit > 0, best.separator == '\t':
+	case !beginsWithURL, best.separator == '\t':
+		return best
+	case headed && (10*best.fit >= 9*best.sure || best.rows[best.header].cells[0].quoted || s.hasExtension(".csv") || best.namesURLsFirst()):
 		return best
 	case list.header >= 0 && best.header < 0:
 		return list
-	case s.options.Delimiter != 0, s.options.Column != "", s.options.Format == CSV, evenWidth && s.hasExtension(".csv", ".tsv"):
+	case toldToSplit, evenWidth && s.hasExtension(".csv", ".tsv"):
 		return best
 	case evenWidth && len(best.rows) > 1:
-		layout.Warning = hint.With(fmt.Errorf("%s: each line is read as one URL, though all hold the same number of %q",
-			displayName(s.name), best.separator), "pass -d %q if those split columns, or else --format lines", best.separator)
+		s.doubtList(layout, "all hold the same number of", best.separator)
+	case headed:
+		s.doubtList(layout, "the first may be a header split by", best.separator)
 	}
 	return list
+}
+
+func (s *sample) doubtList(layout *Layout, sign string, separator byte) {
+	layout.Warning = hint.With(fmt.Errorf("%s: each line is read as one URL, though %s %q", displayName(s.name), sign, separator),
+		"pass -d %q if those split columns, or else --format lines", separator)
+}
+
+// namesURLsFirst knows a header such as Address,Status from a title such as "Links, by date".
+func (g *guess) namesURLsFirst() bool {
+	cells := g.rows[g.header].cells
+	return suggestsURLs(string(cells[0].raw)) && len(cells) > 1 && !bytes.HasPrefix(cells[1].raw, []byte(" "))
 }
 
 func (g *guess) beats(other *guess) bool {

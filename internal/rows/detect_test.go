@@ -2,12 +2,14 @@ package rows
 
 import (
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -75,6 +77,16 @@ func TestDetection(t *testing.T) {
 		{"json-dotted-name", `{"url":"<A>","to.u":"<B>"}`, Options{Column: "to.u"}, JSONL, "", "<B>"},
 		{"not-utf8", "url,t\n<A>\xe9,\xff\n<B>,x\n", Options{}, CSV, "url,t\n", "<A>\xe9 <B>"},
 		{"code-page", "url\n<A>\xe9\n", Options{Encoding: charmap.Windows1252}, CSV, "url\n", "<A>é"},
+		{"comment", "# places, by date\n<A>,1\n<A>,2\n<B>\n", Options{}, Lines, "", "# places, by date <A>,1 <A>,2 <B>"},
+		{"word-above-list", "intranet\n<A>\n", Options{}, Lines, "", "intranet <A>"},
+		{"name-above-list", "Final URL\n<A>,1\n<B>\n", Options{}, CSV, "Final URL\n", "<A>,1 <B>"},
+		{"ragged-export", "Address,Note\n<A>,x\n<B>\n", Options{}, CSV, "Address,Note\n", "<A> <B>"},
+		{"no-scheme", "example.com?p=1,2\nexample.com?p=1,3,4\n", Options{}, Lines, "", "example.com?p=1,2 example.com?p=1,3,4"},
+		{"host-in-title", "Site,example.com\nurl,host\n<A>,example.com\n", Options{}, CSV, "Site,example.com\nurl,host\n", "<A>"},
+		{"url-and-host", "target,host\n<A>,example.com\n", Options{}, CSV, "target,host\n", "<A>"},
+		{"own-report", "Address,fetch_final_url\n<A>,<B>\n", Options{}, CSV, "Address,fetch_final_url\n", "<A>"},
+		{"header-only", "Address,Status Code\n", Options{}, CSV, "Address,Status Code\n", ""},
+		{"json-under-banner", "starting\n" + `{"url":"<A>"}` + "\n", Options{}, JSONL, "", " <A>"},
 		{"blank", "\n \r\n", Options{}, Lines, "", ""},
 	} {
 		layout, all, err := readFiles(t, c.options, c.name, c.content)
@@ -89,10 +101,36 @@ func TestDetection(t *testing.T) {
 	}
 }
 
-func TestListWithEqualCommasWarns(t *testing.T) {
-	layout, all, err := readFiles(t, Options{}, "list", "<A>,1\n<A>,2\n")
-	if err != nil || urlsOf(all) != expand("<A>,1 <A>,2") || !strings.Contains(hint.Of(layout.Warning), "-d") {
-		t.Fatalf("got %q, %v, %v", urlsOf(all), layout.Warning, err)
+func TestAListThatMayBeATableWarns(t *testing.T) {
+	for _, content := range []string{"<A>,1\n<A>,2\n", "Links, by date\n<A>,1\n<A>,2\n<B>\n"} {
+		layout, all, err := readFiles(t, Options{}, "list", content)
+		if err != nil || !strings.Contains(urlsOf(all), expand("<A>,1 <A>,2")) || !strings.Contains(hint.Of(layout.Warning), "-d") {
+			t.Errorf("%q: got %q, %v, %v", content, urlsOf(all), layout.Warning, err)
+		}
+	}
+}
+
+func TestASlowPipeIsDetectedByItsFirstRows(t *testing.T) {
+	for start, warns := range map[string]bool{
+		`{"msg":"start","host":"example.com"}` + "\n": true,
+		"site,link\nexample.com,\n":                   true,
+		"id,url\n1,example.com\n":                     false,
+		expand("<A>\r<B>"):                            false,
+	} {
+		open, writer := io.Pipe()
+		r, _ := NewReader([]string{"-"}, io.MultiReader(strings.NewReader(start), open), Options{})
+		if layout, err := r.Layout(); err != nil || warns != (layout.Warning != nil) {
+			t.Errorf("%q: got %+v, %v", start, layout, err)
+		}
+		writer.Close()
+		r.Close()
+	}
+}
+
+func TestUndecodableURLsDoNotMerge(t *testing.T) {
+	_, all, err := readFiles(t, Options{Encoding: japanese.ShiftJIS}, "in", "url,note\n<A>\xa0,x\n<B>,\xa0\n")
+	if err != nil || len(all) != 2 || all[0].fault != Undecodable || all[1].fault != 0 {
+		t.Errorf("got %#v, %v", all, err)
 	}
 }
 
@@ -118,6 +156,7 @@ func TestFaults(t *testing.T) {
 		"id,url\n1\n2,<B>\n":                                TooShort,
 		`{"url":"<A>"` + "\n" + `{"url":"<B>"}`:             BadJSON,
 		`{"url":"<A>"}{"url":"x"}` + "\n" + `{"url":"<B>"}`: BadJSON,
+		`{"url":"<A>\ud83d"}` + "\n" + `{"url":"<B>"}`:      Undecodable,
 		`{"url":5}` + "\n" + `{"url":"<B>"}`:                NoField,
 	} {
 		_, all, err := readFiles(t, Options{}, "in", content)
@@ -134,6 +173,9 @@ func TestRefusals(t *testing.T) {
 		message, cure string
 	}{
 		{"from,to\n<A>,<B>\n", Options{}, `cannot tell which column has the URLs: "from", "to"`, "--column"},
+		{"Website,Logo\nexample.com,<A>\n", Options{}, `"Website", "Logo"`, "--column"},
+		{"Host,Notes\nexample.com,<A>\nexample.org,\n", Options{}, `"Host", "Notes"`, "--column"},
+		{"id,url\n", Options{Format: JSONL}, "in:1: the line is not valid JSON", "--format"},
 		{"id,name\n1,x\n", Options{}, `no column holds URLs; the columns are "id", "name"`, "--column"},
 		{"id,url\n1,<A>\n", Options{Column: "link"}, `there is no column "link"; the columns are "id", "url"`, "--column"},
 		{"id,url\n1,<A>\n", Options{Column: "3"}, `there is no column "3"`, "--column"},
@@ -160,6 +202,14 @@ func TestSeveralFiles(t *testing.T) {
 	_, all, err := readFiles(t, Options{}, "empty", "", "one", "id,url\n1,<A>", "two", "\ufeff\"ID\",URL\r\n\r\n2,<B>\r\n", "three", "3,<A>\n")
 	if err != nil || urlsOf(all) != expand("<A> <B> <A>") || all[0].raw != expand("1,<A>\n") || all[1].line != 3 {
 		t.Errorf("got %#v, %v", all, err)
+	}
+	_, all, err = readFiles(t, Options{}, "no-rows", "Code,Address\n", "rows", "Code,Address\n200,<A>\n")
+	if err != nil || urlsOf(all) != expand("<A>") {
+		t.Errorf("after a file with no rows: got %#v, %v", all, err)
+	}
+	_, all, err = readFiles(t, Options{}, "table", "url,n\n<A>,1\n", "list", "<B>,1\n<B>,2\n")
+	if err == nil || !strings.Contains(err.Error(), "has one URL a line") || len(all) != 1 {
+		t.Errorf("a list after a table: got %#v, %v", all, err)
 	}
 	for _, other := range []string{"url,id\n<B>,2\n", "id;url\n2;<B>\n", "<B>\n", `{"url":"<B>"}`} {
 		_, all, err = readFiles(t, Options{}, "one", "id,url\n1,<A>\n", "two", other)

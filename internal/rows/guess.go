@@ -3,13 +3,11 @@ package rows
 import (
 	"bytes"
 	"slices"
+	"strings"
 )
 
 // mostTitleRows bounds how far down a header is looked for.
 const mostTitleRows = 50
-
-// urlNames are what a list's header is likely to say.
-var urlNames = []string{"url", "urls", "uri", "link", "links", "address", "href", "loc", "website", "page"}
 
 // A sampleRow is a row of the sample that is not blank.
 type sampleRow struct {
@@ -38,7 +36,7 @@ func (s *sample) readRows(start int, separator byte, format Format) []sampleRow 
 	data := s.data[start:]
 	if !s.whole && !s.full {
 		whole := cutter{separator: separator, quoting: format == CSV, maxRow: s.options.MaxRow}
-		data = data[:whole.cut(data)]
+		data = data[:whole.cut(data[:len(data)+s.cutOff])]
 	} else if len(data) > 0 && !isLineEnd(data[len(data)-1]) {
 		data = append(data, '\n') // the Reader leaves room for this
 	}
@@ -101,6 +99,8 @@ func commonWidth(rows []sampleRow) int {
 	return common
 }
 
+func (r *sampleRow) isComment() bool { return bytes.HasPrefix(r.cells[0].raw, []byte("#")) }
+
 func (r *sampleRow) hasName(names ...string) bool {
 	const longestName = 1024
 	return slices.ContainsFunc(r.cells, func(c cell) bool {
@@ -114,11 +114,11 @@ func (r *sampleRow) hasName(names ...string) bool {
 func (s *sample) findHeader(g *guess) {
 	firstURL := slices.IndexFunc(g.rows, func(r sampleRow) bool { return r.best >= maybeURL })
 	top := g.rows[:min(len(g.rows), mostTitleRows)]
-	if firstURL >= 0 {
-		top = top[:min(len(top), firstURL+1)]
-	}
+	firstSure := slices.IndexFunc(g.rows, func(r sampleRow) bool { return r.best == surelyURL })
 	for i, row := range top {
-		if (row.best < surelyURL || s.options.HasHeader) && row.hasName(s.wantedName()) {
+		aboveURLs := firstURL < 0 || i < firstURL || i == firstURL && row.best < surelyURL
+		belowHostInTitle := len(row.cells) > 1 && row.best == text && i+1 == firstSure
+		if (aboveURLs || belowHostInTitle || s.options.HasHeader) && row.hasName(s.wantedName()) {
 			g.header, g.named = i, true
 			return
 		}
@@ -128,7 +128,7 @@ func (s *sample) findHeader(g *guess) {
 	if firstURL > 0 {
 		candidate = s.likeliestHeader(g.rows[:min(len(top), firstURL)])
 	}
-	if s.options.HasHeader || g.looksLikeHeader(candidate, s.options.Format == Lines || firstURL < 0) {
+	if s.options.HasHeader || s.looksLikeHeader(g, candidate, firstURL >= 0) {
 		g.header = candidate
 	}
 }
@@ -139,7 +139,7 @@ func (s *sample) likeliestHeader(rows []sampleRow) int {
 	best, bestScore := 0, 0
 	for i, row := range rows {
 		score := 4 * len(indexesOf(row.likeness, func(l likeness) bool { return l == text }))
-		if row.hasName(urlNames...) {
+		if row.hasName(urlWords...) {
 			score += 2
 		}
 		if i > 0 && rows[i-1].end < row.start {
@@ -152,17 +152,19 @@ func (s *sample) likeliestHeader(rows []sampleRow) int {
 	return best
 }
 
-// looksLikeHeader weighs a row that lacks the wanted name. If strict, the first line of a list is a
-// header only by its name.
-func (g *guess) looksLikeHeader(index int, strict bool) bool {
+// looksLikeHeader weighs a row that lacks the wanted name. A line of text above a list is an invalid
+// row, unless it or the file's name suggests a header.
+func (s *sample) looksLikeHeader(g *guess, index int, aboveURLs bool) bool {
 	row, tallies := g.rows[index], tallyColumns(g.rows[index+1:], len(g.rows[index].cells))
 	switch {
 	case row.best == surelyURL || row.best < text:
 		return false
-	case row.best == text && row.hasName(urlNames...):
+	case row.best == text && row.hasName(urlWords...):
 		return true
 	case g.separator == noSeparator:
-		return !strict && row.best == text && !bytes.ContainsRune(row.cells[0].raw, '/')
+		name := string(row.cells[0].raw)
+		return aboveURLs && s.options.Format != Lines && row.best == text && !row.isComment() && !strings.ContainsAny(name, "/"+separators) &&
+			(suggestsURLs(name) || row.cells[0].quoted || s.hasExtension(".csv", ".tsv"))
 	}
 	for i, t := range tallies {
 		if row.likeness[i] >= text && t[number] > 0 && t[number] == t.filled() {

@@ -3,6 +3,7 @@ package rows
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"unsafe"
 
 	"github.com/tidwall/gjson"
@@ -28,6 +29,10 @@ func (c *Chunk) readJSON(s *span, row []byte) error {
 	value := gjson.Get(unsafe.String(unsafe.SliceData(line), len(line)), c.layout.path)
 	if value.Type != gjson.String {
 		s.fault = NoField
+		return nil
+	}
+	if hasEscapes := len(value.Raw) > len(value.Str)+2; hasEscapes && strings.Contains(value.Str, replacement) {
+		s.fault = Undecodable // half of a surrogate pair
 		return nil
 	}
 	from := len(c.unescaped)

@@ -59,6 +59,7 @@ type Layout struct {
 	Width     int      // cells in a row
 	Column    int      // index of the URL's cell
 	LineEnd   string   // ending of the first line
+	Empty     bool     // the input has no rows, and did not tell where their URLs would be
 	Warning   error    // a doubt about the detection
 
 	separator byte   // for reading cells

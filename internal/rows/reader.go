@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -87,6 +88,8 @@ func (r *Reader) sizeOf(path string) (int64, error) {
 		return -1, nil
 	}
 	switch {
+	case err != nil && strings.Contains(path, "://"):
+		return 0, hint.With(errors.New("is not a file"), "pipe URLs in, as in echo URL | urlsieve")
 	case err != nil:
 		return 0, err
 	case info.IsDir():
@@ -125,12 +128,15 @@ func (r *Reader) Progress() (done, total int64) { return r.done.Load(), r.total 
 
 // Layout reads as far as it must to tell how the input is written. Empty input is a list.
 func (r *Reader) Layout() (*Layout, error) {
-	for r.layout == nil {
-		if len(r.paths) == 0 {
-			r.layout = newLayout(Lines, "\n")
-		} else if err := r.openNext(); err != nil {
+	for (r.layout == nil || r.layout.Empty) && len(r.paths) > 0 {
+		r.layout = nil
+		if err := r.openNext(); err != nil {
 			return nil, err
 		}
+	}
+	if r.layout == nil {
+		r.layout = newLayout(Lines, "\n")
+		r.layout.Empty = true
 	}
 	return r.layout, nil
 }
@@ -159,6 +165,7 @@ func (r *Reader) detectFile() error {
 		}
 		s := sample{data: r.pending, name: r.file, options: r.options, whole: r.ended != nil}
 		s.full = len(s.data) > max(r.options.MaxRow+endingRoom, sampleSize)
+		s.stalled = !s.whole && len(s.data) < want
 		layout, start, err := s.detect(r.layout, displayName(r.layoutFile))
 		if errors.Is(err, errUnsure) {
 			if len(r.pending) >= want {
@@ -225,7 +232,7 @@ func (r *Reader) Next(c *Chunk) error {
 		return r.Next(c)
 	}
 	c.File, c.FirstLine, r.firstLine = displayName(r.file), r.firstLine, 0
-	c.layout, c.maxRow, c.pos, c.Lines = r.layout, r.options.MaxRow, 0, 0
+	c.layout, c.maxRow, c.decoded, c.pos, c.Lines = r.layout, r.options.MaxRow, r.source.decoded, 0, 0
 	return nil
 }
 

@@ -13,6 +13,7 @@ import (
 type source struct {
 	io.Reader
 	ahead   *readAhead // nil if reads never wait
+	decoded bool       // from another encoding
 	closers []func()
 }
 
@@ -37,6 +38,7 @@ func openSource(path string, stdin io.Reader, options Options, done *atomic.Int6
 		return nil, err
 	}
 	s.Reader = decode(text, options.Encoding)
+	s.decoded = s.Reader != io.Reader(text)
 	if s.Reader != io.Reader(stored) || !isRegular(raw) {
 		widenPipe(raw)
 		s.ahead = startReadAhead(s.Reader)

@@ -22,6 +22,7 @@ type Chunk struct {
 
 	layout  *Layout
 	maxRow  int
+	decoded bool
 	pos     int
 	buffer  []byte
 	release func()
@@ -58,16 +59,29 @@ func (c *Chunk) Split() error {
 		if c.pos == pos && err == nil {
 			ascii, err = false, c.splitAny()
 		}
-		for i := rows; !ascii && c.FirstNotUTF8 < 0 && i < len(c.spans); i++ {
-			if !utf8.Valid(c.URL(i)) {
-				c.FirstNotUTF8 = i
-			}
+		if !ascii {
+			c.checkText(rows)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// replacement is what a decoder puts for any bytes that it does not know, so it would merge URLs.
+const replacement = "\ufffd"
+
+// checkText looks at the URLs of the rows from the given one on.
+func (c *Chunk) checkText(from int) {
+	for i := from; i < len(c.spans); i++ {
+		switch s := &c.spans[i]; {
+		case c.decoded && bytes.Contains(c.URL(i), []byte(replacement)):
+			s.fault, s.urlStart, s.urlEnd = Undecodable, 0, 0
+		case c.FirstNotUTF8 < 0 && !utf8.Valid(c.URL(i)):
+			c.FirstNotUTF8 = i
+		}
+	}
 }
 
 // splitAny adds at least one row, whatever its quotes, on any processor.

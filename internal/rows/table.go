@@ -12,14 +12,16 @@ const (
 	TooShort
 	BadJSON
 	NoField
+	Undecodable
 )
 
 var faultErrors = [...]error{
-	OpenQuote: errors.New("a quote is never closed"),
-	TooWide:   errors.New("the row has more cells than the table has columns"),
-	TooShort:  errors.New("the row ends before the URL column"),
-	BadJSON:   errors.New("the line is not valid JSON"),
-	NoField:   errors.New("the URL field is missing or is not a string"),
+	OpenQuote:   errors.New("a quote is never closed"),
+	TooWide:     errors.New("the row has more cells than the table has columns"),
+	TooShort:    errors.New("the row ends before the URL column"),
+	BadJSON:     errors.New("the line is not valid JSON"),
+	NoField:     errors.New("the URL field is missing or is not a string"),
+	Undecodable: errors.New("the URL has a character that cannot be decoded"),
 }
 
 // Err returns the fault in a user's words, or nil for a sound row.
