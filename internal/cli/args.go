@@ -89,7 +89,7 @@ func (l *commandLine) takeFlag(commands []*command, arg string, rest []string) (
 	case hasValue:
 	case f.value == "":
 		value = "true"
-	case len(rest) == 0:
+	case len(rest) == 0 || strings.HasPrefix(rest[0], "--") && findFlag(commands, rest[0][2:]) != nil:
 		return nil, hint.With(usageErrorf("%s needs a value", arg), "write %s %s", arg, f.value)
 	default:
 		value, rest = rest[0], rest[1:]

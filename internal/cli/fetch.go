@@ -76,6 +76,9 @@ func (j *job) listURLs() error {
 }
 
 func (j *job) download(o *fetchOptions) error {
+	if j.layout.Empty && o.isLasting() {
+		return j.listURLs() // there are none, and no columns to hold the report to
+	}
 	limitHeap(o.extraMemory)
 	requests, dropRequests := context.WithCancelCause(j.abort)
 	defer dropRequests(nil)

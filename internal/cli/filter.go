@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"fmt"
+
+	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
@@ -42,6 +45,9 @@ func (j *job) writeRows(rowSink func(*output.File) pipeline.Sink) error {
 	case "key":
 		sink = output.Keys(file, j.picked(), !j.options.remembers)
 	default:
+		if !file.HasHeader(j.layout.Header) {
+			return hint.With(fmt.Errorf("%s: cannot add to it, since it has another header", j.options.output), "name another --output, or move that file away")
+		}
 		sink = rowSink(file)
 	}
 	if err := j.run(sink); err != nil {

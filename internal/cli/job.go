@@ -43,6 +43,7 @@ type job struct {
 
 	pipeline     *pipeline.Pipeline
 	files        []*output.File
+	statsFile    *output.File
 	stopProgress func()
 }
 
@@ -62,6 +63,9 @@ func (inv *invocation) runJob(o *jobOptions, body func(*job) error) error {
 	}
 
 	j := &job{invocation: inv, options: o, started: time.Now(), stopProgress: func() {}}
+	if err := j.openStats(); err != nil {
+		return err
+	}
 	j.gauge = gauge{position: func() (int64, int64) { return j.config.Reader.Progress() }, describe: j.describeProgress}
 	if o.seen.SettleEach {
 		j.fetched = &fetchStats{}

@@ -87,7 +87,7 @@ func (o *jobOptions) seenFlags() flagGroup {
 		{name: "state", value: "DIR", excludes: []string{"redis"}, set: setText(&o.seen.StateDir),
 			usage: "remember between runs"},
 		{name: "dry-run", set: setSwitch(&o.seen.DryRun),
-			usage: "read the state or Redis, and change nothing"},
+			usage: "read the state or Redis, and change nothing in it"},
 		{name: "checkpoint", value: "DURATION", set: into(&o.checkpoint, positive(parseDuration)),
 			usage: "for endless input: flush the output, then commit the state, this often; files are then added to"},
 		{name: "redis", value: "URL", set: setText(&o.seen.RedisURL),

@@ -44,14 +44,16 @@ func (inv *invocation) removeTemporaryFiles() {
 
 // A place is a file that a run reads or writes.
 type place struct {
-	role string
-	path string      // absolute; "" for a standard stream
-	info fs.FileInfo // nil if it does not exist
+	role   string
+	path   string // absolute; "" for a standard stream
+	stream *os.File
+	info   fs.FileInfo // nil if it does not exist
 }
 
 func placeOf(role, path string, stream *os.File) place {
 	p := place{role: role}
 	if path == "-" {
+		p.stream = stream
 		p.info, _ = stream.Stat()
 		return p
 	}
@@ -64,6 +66,9 @@ func placeOf(role, path string, stream *os.File) place {
 }
 
 func (p place) clashesWith(other place) bool {
+	if p.stream != nil && p.stream == other.stream {
+		return true
+	}
 	if p.info == nil || other.info == nil {
 		return p.path != "" && p.path == other.path
 	}
@@ -95,6 +100,9 @@ func (o *jobOptions) checkPlaces(inputs []string) error {
 	for _, out := range outputs {
 		if out.value == "" {
 			continue
+		}
+		if ext := strings.ToLower(filepath.Ext(out.value)); ext == ".xz" || ext == ".bz2" || ext == ".zip" {
+			return hint.With(usageErrorf("%s %s: cannot write %s files", out.name, out.value, ext), "end the name in .gz or .zst, or pipe the output on")
 		}
 		p := placeOf(out.name, out.value, os.Stdout)
 		if i := slices.IndexFunc(places, p.clashesWith); i >= 0 {

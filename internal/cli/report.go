@@ -81,7 +81,9 @@ func (j *job) warn(counts pipeline.Counts, set seen.Summary) {
 		fate := map[string]string{"keep": "kept", "drop": "dropped"}[j.options.invalid]
 		warning := fmt.Errorf("%s: %s %s with no usable URL; the first is on this line: %w",
 			counts.FirstInvalid, fate, counted(counts.Invalid, "row"), counts.FirstInvalidReason)
-		if j.options.rejects == "" {
+		if counts.Invalid == counts.Rows() {
+			warning = hint.With(warning, "no row has a URL where it was looked for: check --format, --delimiter and --column")
+		} else if j.options.rejects == "" {
 			warning = hint.With(warning, "--rejects FILE lists such rows, and --invalid says what to do with them")
 		}
 		j.console.warn(warning)
@@ -119,16 +121,22 @@ func (j *job) summarize(counts pipeline.Counts, interrupted bool) {
 	j.console.summarize(parts...)
 }
 
-func (j *job) writeStats(s stats) (err error) {
-	file := output.Stream("standard error", os.Stderr, os.Stderr)
-	if j.options.stats != "-" {
-		if file, err = j.createOutput(j.options.stats, output.Whole); err != nil {
-			return err
-		}
+// openStats comes before the run, so that a wrong path does not fail one whose state is committed.
+func (j *job) openStats() (err error) {
+	switch j.options.stats {
+	case "":
+	case "-":
+		j.statsFile = output.Stream("standard error", os.Stderr, os.Stderr)
+	default:
+		j.statsFile, err = j.createOutput(j.options.stats, output.Whole)
 	}
-	defer file.Close()
-	if err := json.NewEncoder(file).Encode(s); err != nil {
+	return err
+}
+
+func (j *job) writeStats(s stats) error {
+	defer j.statsFile.Close()
+	if err := json.NewEncoder(j.statsFile).Encode(s); err != nil {
 		return err
 	}
-	return file.Commit(false)
+	return j.statsFile.Commit(false)
 }

@@ -3,6 +3,7 @@ package output
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -113,6 +114,20 @@ func endsMidLine(path string, size int64) bool {
 	return err == nil && last[0] != '\n' && last[0] != '\r'
 }
 
+// HasHeader is false for a continued file that lacks header near its start.
+func (f *File) HasHeader(header []byte) bool {
+	if !f.Continued || header == nil {
+		return true
+	}
+	file, err := os.Open(f.name)
+	if err != nil {
+		return true // it may only be written
+	}
+	defer file.Close()
+	start, _ := io.ReadAll(io.LimitReader(file, int64(len(header))+bufferSize))
+	return bytes.Contains(start, bytes.TrimRight(header, "\r\n"))
+}
+
 // isDescriptor reports whether path names an open file, which a rename would not reach.
 func isDescriptor(path string) bool {
 	return strings.HasPrefix(path, "/dev/std") || strings.HasPrefix(path, "/dev/fd/") || strings.HasPrefix(path, "/proc/self/fd/")
@@ -124,6 +139,10 @@ func (f *File) createTemporary(existing fs.FileInfo) (err error) {
 	f.target = f.name
 	if resolved, err := filepath.EvalSymlinks(f.name); err == nil {
 		f.target = resolved
+	} else if missing, err := os.Readlink(f.name); err == nil {
+		if f.target = missing; !filepath.IsAbs(missing) {
+			f.target = filepath.Join(filepath.Dir(f.name), missing)
+		}
 	}
 	path := filepath.Join(filepath.Dir(f.target), fmt.Sprintf(".urlsieve-%016x.tmp", rand.Uint64()))
 	if f.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil && existing != nil {

@@ -7,6 +7,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -116,14 +117,20 @@ func (p *Pipeline) Run(parent context.Context) error {
 	if p.spool != nil {
 		defer p.spool.close()
 	}
-	if err := context.Cause(ctx); !errors.Is(err, errFinished) {
-		return err
+	err := context.Cause(ctx)
+	if errors.Is(err, errFinished) {
+		err = nil
 	}
-	if p.spool != nil {
-		return p.replay(parent)
+	if _, badInput := errors.AsType[inputError](err); p.spool != nil && (err == nil || badInput) {
+		return cmp.Or(p.replay(parent), err)
 	}
-	return nil
+	return err
 }
+
+// An inputError ends a run whose earlier rows are sound, and still come out.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
 
 var errFinished = errors.New("all input was read")
 

@@ -159,6 +159,14 @@ func TestRowsBeforeAFailureComeOutAndNoneAfter(t *testing.T) {
 	}
 }
 
+func TestHeldRowsBeforeBadInputComeOut(t *testing.T) {
+	input := newTrial(13, 3000, 2000)
+	config := newConfig(t, input.text()+strings.Repeat("x", 5000), 4096, seen.Config{Capacity: 50, Exact: true, TempDir: t.TempDir()})
+	if got, _, err := collect(t, config); err == nil || !slices.Equal(got, input.judged(len(input))) {
+		t.Fatalf("got %d rows, %v", len(got), err)
+	}
+}
+
 // A watchedSet counts the prints that it has judged, and can be made to fail.
 type watchedSet struct {
 	seen.Set

@@ -47,7 +47,7 @@ func (w *worker) run(stop context.CancelCauseFunc) {
 		}
 		if err != nil {
 			if w.writing.enter(ticket) {
-				stop(err)
+				stop(inputError{err})
 			}
 			return
 		}
@@ -106,7 +106,7 @@ func (w *worker) takeTurns(ticket int64) error {
 		w.count()
 		switch {
 		case w.failure != nil && w.failureLine >= 0:
-			return fmt.Errorf("%s:%d: %w", w.batch.File, w.batch.firstLine+int64(w.failureLine), w.failure)
+			return inputError{fmt.Errorf("%s:%d: %w", w.batch.File, w.batch.firstLine+int64(w.failureLine), w.failure)}
 		case w.failure != nil:
 			return w.failure
 		case last:
