@@ -106,6 +106,8 @@ func surveyFile(path string, header []byte) (survey, error) {
 				return errOtherReport
 			case quotes%2 == 1 && len(row) > 4*rows.DefaultMaxRow:
 				return errStrayQuote
+			case found.whole == 0 && len(row) > 4*rows.DefaultMaxRow:
+				return errOtherReport
 			case err == nil && quotes%2 == 0:
 				found.whole, row = found.size, row[:0]
 			}
