@@ -72,6 +72,7 @@ func TestDetection(t *testing.T) {
 		{"told-header", "<A>\n<B>\n", Options{HasHeader: true}, CSV, "<A>\n", "<B>"},
 		{"hosts", "example.com\nexample.org\n", Options{}, Lines, "", "example.com example.org"},
 		{"json", `{"n":1,"url":"https:\/\/example.com\/\u0061"}` + "\n", Options{}, JSONL, "", "<A>"},
+		{"json-replacement", `{"url":"<A>\uFFFD\ud83d\ude00"}`, Options{}, JSONL, "", "<A>\ufffd😀"},
 		{"json-nested", `{"page":{"link":"<A>"},"t":"x"}`, Options{}, JSONL, "", "<A>"},
 		{"json-path", `{"url":"<A>","to":[{"u":"<B>"}]}`, Options{Column: "to.0.u"}, JSONL, "", "<B>"},
 		{"json-dotted-name", `{"url":"<A>","to.u":"<B>"}`, Options{Column: "to.u"}, JSONL, "", "<B>"},

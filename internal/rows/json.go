@@ -31,14 +31,23 @@ func (c *Chunk) readJSON(s *span, row []byte) error {
 		s.fault = NoField
 		return nil
 	}
-	if hasEscapes := len(value.Raw) > len(value.Str)+2; hasEscapes && strings.Contains(value.Str, replacement) {
-		s.fault = Undecodable // half of a surrogate pair
+	if hasHalfSurrogate(value) {
+		s.fault = Undecodable
 		return nil
 	}
 	from := len(c.unescaped)
 	c.unescaped = append(c.unescaped, value.Str...)
 	c.setUnescaped(s, from)
 	return nil
+}
+
+// hasHalfSurrogate reports whether unescaping made a replacement character that was not written.
+func hasHalfSurrogate(value gjson.Result) bool {
+	if len(value.Raw) == len(value.Str)+len(`""`) || !strings.Contains(value.Str, replacement) {
+		return false
+	}
+	written := strings.Count(value.Raw, replacement) + strings.Count(strings.ToLower(value.Raw), `\ufffd`)
+	return strings.Count(value.Str, replacement) > written
 }
 
 // isTooDeep guards gjson's validator, which recurses.
