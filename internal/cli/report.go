@@ -76,11 +76,15 @@ func (j *job) report(set seen.Summary, err error) error {
 	return err
 }
 
+func invalidRowsWarning(counts pipeline.Counts, fate string) error {
+	return fmt.Errorf("%s: %s %s with no usable URL; the first is on this line: %w",
+		counts.FirstInvalid, fate, counted(counts.Invalid, "row"), counts.FirstInvalidReason)
+}
+
 func (j *job) warn(counts pipeline.Counts, set seen.Summary) {
 	if counts.Invalid > 0 {
 		fate := map[string]string{"keep": "kept", "drop": "dropped"}[j.options.invalid]
-		warning := fmt.Errorf("%s: %s %s with no usable URL; the first is on this line: %w",
-			counts.FirstInvalid, fate, counted(counts.Invalid, "row"), counts.FirstInvalidReason)
+		warning := invalidRowsWarning(counts, fate)
 		if counts.Invalid == counts.Rows() {
 			warning = hint.With(warning, "no row has a URL where it was looked for: check --format, --delimiter and --column")
 		} else if j.options.rejects == "" {

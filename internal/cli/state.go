@@ -143,8 +143,7 @@ func (inv *invocation) forgetInput(f *forgetter, keys *normalize.Normalizer, o *
 		return err
 	}
 	if counts := run.Counts(); counts.Invalid > 0 {
-		inv.console.warn(fmt.Errorf("%s: skipped %s with no usable URL; the first is on this line: %w",
-			counts.FirstInvalid, counted(counts.Invalid, "row"), counts.FirstInvalidReason))
+		inv.console.warn(invalidRowsWarning(counts, "skipped"))
 	}
 	return nil
 }

@@ -19,8 +19,6 @@ import (
 
 const duplicate fetch.Outcome = "duplicate"
 
-const byteOrderMark = "\ufeff"
-
 // resultColumns are a stored format, described in docs/fetch.md.
 var resultColumns = []string{
 	"fetch_outcome", "fetch_status", "fetch_final_url", "fetch_content_type", "fetch_size",
@@ -121,8 +119,8 @@ type csvFormat struct {
 
 func (f csvFormat) header() []byte {
 	var header []byte
-	if bytes.HasPrefix(f.Preamble, []byte(byteOrderMark)) {
-		header = append(header, byteOrderMark...)
+	if bytes.HasPrefix(f.Preamble, []byte(rows.ByteOrderMark)) {
+		header = append(header, rows.ByteOrderMark...)
 	}
 	return f.appendLastCells(f.appendInputCells(header, f.names), resultColumns)
 }

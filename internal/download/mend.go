@@ -136,7 +136,7 @@ func mayBegin(start, header []byte) bool {
 		}
 		return len(start) == 0 || start[0] == '{'
 	}
-	bare := func(text []byte) []byte { return bytes.TrimPrefix(text, []byte(byteOrderMark)) }
+	bare := func(text []byte) []byte { return bytes.TrimPrefix(text, []byte(rows.ByteOrderMark)) }
 	return bytes.HasPrefix(header, start) || bytes.HasPrefix(bare(header), bare(start)) ||
 		bytes.Equal(rows.TrimLineEnd(bare(start)), rows.TrimLineEnd(bare(header)))
 }

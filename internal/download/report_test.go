@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 const (
@@ -52,7 +54,7 @@ func TestReportCutAnywhereIsMended(t *testing.T) {
 		rows   []string
 		step   int
 	}{
-		"r.csv":      {[]byte(byteOrderMark + csvHeader), csvRows, 1},
+		"r.csv":      {[]byte(rows.ByteOrderMark + csvHeader), csvRows, 1},
 		"r.jsonl":    {nil, jsonRows, 1},
 		"r.csv.gz":   {[]byte(csvHeader), csvRows, 7},
 		"r.json.zst": {nil, jsonRows, 7},

@@ -47,7 +47,7 @@ func (s *sample) mayGrow(rows int) bool { return !s.whole && !s.full && rows < s
 // detect returns the file's layout, which is nil if it is blank, and the index of its first row.
 // An earlier file's layout, if there is one, must fit this file too.
 func (s *sample) detect(earlier *Layout, earlierFile string) (*Layout, int, error) {
-	start := len(s.data) - len(bytes.TrimPrefix(s.data, []byte(byteOrderMark)))
+	start := len(s.data) - len(bytes.TrimPrefix(s.data, []byte(ByteOrderMark)))
 	preamble := slices.Clone(s.data[:start])
 	if !s.whole {
 		lines := cutter{maxRow: s.options.MaxRow}

@@ -33,7 +33,7 @@ func EncodingByName(name string) (encoding.Encoding, error) {
 func decode(text *bufio.Reader, named encoding.Encoding) io.Reader {
 	start := peekStart(text)
 	switch {
-	case hasAt(start, 0, byteOrderMark):
+	case hasAt(start, 0, ByteOrderMark):
 		return text
 	case hasAt(start, 0, "\xff\xfe\x00\x00"), hasAt(start, 0, "\x00\x00\xfe\xff"):
 		named = utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)

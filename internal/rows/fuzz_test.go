@@ -57,7 +57,7 @@ func checkReader(t testing.TB, body string, readSize, chunkSize, maxRow uint8) {
 
 // checkAgainstLibrary holds our rows to those of encoding/csv, if it finds body valid.
 func checkAgainstLibrary(t testing.TB, body string, ours []row) {
-	if strings.Contains(strings.ReplaceAll(body, "\r\n", ""), "\r") || strings.Contains(body, byteOrderMark) {
+	if strings.Contains(strings.ReplaceAll(body, "\r\n", ""), "\r") || strings.Contains(body, ByteOrderMark) {
 		return // the library takes these for text
 	}
 	library := csv.NewReader(strings.NewReader(body))
@@ -98,7 +98,7 @@ func checkNothingLost(t testing.TB, input string) {
 		out += r.raw
 	}
 	for line := range strings.FieldsFuncSeq(input, func(r rune) bool { return r == '\r' || r == '\n' }) {
-		line = strings.TrimPrefix(line, byteOrderMark)
+		line = strings.TrimPrefix(line, ByteOrderMark)
 		if !strings.ContainsAny(line, wordBytes) || strings.Contains(string(layout.Header), line) {
 			continue
 		}
@@ -127,7 +127,7 @@ func FuzzReader(f *testing.F) {
 
 func TestReaderFollowsTheModel(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	pieces := []string{`"`, `"`, `""`, `,`, `,`, `,"`, `",`, "\n", "\n", "\r\n", "\r", "\"\n", " ", "a", "https://example.com/", byteOrderMark, modelHeader}
+	pieces := []string{`"`, `"`, `""`, `,`, `,`, `,"`, `",`, "\n", "\n", "\r\n", "\r", "\"\n", " ", "a", "https://example.com/", ByteOrderMark, modelHeader}
 	for range 2000 {
 		var body strings.Builder
 		for range random.IntN(60) {

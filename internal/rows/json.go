@@ -17,7 +17,7 @@ var errDeepJSON = hint.With(fmt.Errorf("JSON is nested more than %d deep", maxJS
 // readJSON points s at the URL in a JSON line. The whole line is checked, since a cut or doubled
 // line could hide a second URL.
 func (c *Chunk) readJSON(s *span, row []byte) error {
-	line := bytes.TrimPrefix(row, []byte(byteOrderMark))
+	line := bytes.TrimPrefix(row, []byte(ByteOrderMark))
 	if isTooDeep(line) {
 		return errDeepJSON
 	}

@@ -47,7 +47,8 @@ type Options struct {
 // noSeparator stands for the separator of rows that have one cell. No row holds it before its end.
 const noSeparator = '\n'
 
-const byteOrderMark = "\ufeff"
+// ByteOrderMark is that of UTF-8.
+const ByteOrderMark = "\ufeff"
 
 // A Layout is how the input is written.
 type Layout struct {

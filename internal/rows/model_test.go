@@ -114,7 +114,7 @@ func modelRows(body string, maxRow int) (all []row, ok bool) {
 func modelBlank(cells []string) bool { return strings.TrimSpace(strings.Join(cells, " ")) == "" }
 
 func modelFiller(content string) bool {
-	content = strings.TrimPrefix(content, byteOrderMark)
+	content = strings.TrimPrefix(content, ByteOrderMark)
 	cells, size, _ := modelCells(content+"\n", len(content))
 	return content+"\n" == modelHeader || size == len(content) && modelBlank(cells)
 }

@@ -158,7 +158,7 @@ func (c *Chunk) addRow(at, urlStart, urlEnd, width int, fault Fault) error {
 	// An ordinary row has a URL cell that begins with a letter or the like.
 	first := data[urlStart]
 	if first <= '"' || first > 'z' || urlStart == urlEnd || width > c.layout.filled || fault != 0 ||
-		c.isJSON || at-start == c.headerSize || data[start] == byteOrderMark[0] {
+		c.isJSON || at-start == c.headerSize || data[start] == ByteOrderMark[0] {
 		if err := c.review(s, data[start:at], width); err != nil {
 			return err
 		}
@@ -202,7 +202,7 @@ func (c *Chunk) review(s *span, row []byte, width int) error {
 
 // isFiller reports whether a row is blank or repeats the header, as in files joined with cat.
 func (c *Chunk) isFiller(row []byte) bool {
-	row = bytes.TrimPrefix(row, []byte(byteOrderMark))
+	row = bytes.TrimPrefix(row, []byte(ByteOrderMark))
 	if bytes.Equal(row, TrimLineEnd(c.layout.Header)) {
 		return true
 	}

@@ -5,6 +5,7 @@ package dataset
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -142,4 +143,17 @@ func File(dir string, shape Shape, rows int) (string, error) {
 		return "", err
 	}
 	return path, os.Rename(file.Name(), path)
+}
+
+// WriteLines writes a list of n lines, for a benchmark that needs URLs of its own.
+func WriteLines(path string, n int, line func(i int) string) error {
+	file, err := os.Create(path)
+	if err != nil {
+		return err
+	}
+	out := bufio.NewWriter(file)
+	for i := range n {
+		fmt.Fprintln(out, line(i))
+	}
+	return errors.Join(out.Flush(), file.Close())
 }

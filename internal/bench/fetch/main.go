@@ -6,7 +6,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"os"
@@ -65,16 +64,4 @@ func (b bench) path(name string) string { return filepath.Join(b.dir, name) }
 
 func (b bench) fetch(args ...string) []string {
 	return append([]string{b.binary, "fetch", "--allow-private", "--temp-dir", b.dir}, args...)
-}
-
-func writeLines(path string, n int, line func(i int) string) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(file)
-	for i := range n {
-		fmt.Fprintln(out, line(i))
-	}
-	return errors.Join(out.Flush(), file.Close())
 }

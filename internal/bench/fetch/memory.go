@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 
+	"github.com/urlsieve/urlsieve/internal/bench/dataset"
 	"github.com/urlsieve/urlsieve/internal/bench/measure"
 )
 
@@ -40,7 +41,7 @@ func (b bench) peakMemory() error {
 
 func (b bench) printPeak(name string, urls int, url func(i int) string, flags ...string) error {
 	list := b.path("urls.txt")
-	if err := writeLines(list, urls, url); err != nil {
+	if err := dataset.WriteLines(list, urls, url); err != nil {
 		return err
 	}
 	r, err := measure.Run(measure.Command{Args: b.fetch(append(flags, "--capacity", "1000", list)...)})

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 
+	"github.com/urlsieve/urlsieve/internal/bench/dataset"
 	"github.com/urlsieve/urlsieve/internal/bench/measure"
 )
 
@@ -17,8 +18,8 @@ func (b bench) againstCurl() error {
 		url := func(i int) string { return fmt.Sprintf("http://127.0.0.1:%d/page/%d", port.http, i) }
 		list, curlList, out := b.path("urls.txt"), b.path("curl.txt"), b.path("out")
 		if err := errors.Join(
-			writeLines(list, bodies, url),
-			writeLines(curlList, bodies, func(i int) string { return "url = " + url(i) }),
+			dataset.WriteLines(list, bodies, url),
+			dataset.WriteLines(curlList, bodies, func(i int) string { return "url = " + url(i) }),
 		); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/urlsieve/urlsieve/internal/bench/dataset"
 	"github.com/urlsieve/urlsieve/internal/site"
 )
 
@@ -26,7 +27,7 @@ func (b bench) throttledHost() error {
 		sites = append(sites, s)
 	}
 	list := b.path("urls.txt")
-	err := writeLines(list, first+last, func(i int) string {
+	err := dataset.WriteLines(list, first+last, func(i int) string {
 		if i < first {
 			return fmt.Sprint(sites[0].URL, "/first/", i)
 		}

@@ -5,7 +5,6 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -17,6 +16,7 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/urlsieve/urlsieve/internal/bench/dataset"
 	"github.com/urlsieve/urlsieve/internal/bench/measure"
 	"github.com/urlsieve/urlsieve/internal/redistest"
 )
@@ -38,7 +38,10 @@ func run(binary string, urls, rounds int) error {
 	}
 	defer os.RemoveAll(dir)
 	input := filepath.Join(dir, "urls.txt")
-	if err := writeURLs(input, urls); err != nil {
+	article := func(i int) string {
+		return fmt.Sprintf("https://www.site-%d.example/articles/2024/story-%d.html", i%200_000, i)
+	}
+	if err := dataset.WriteLines(input, urls, article); err != nil {
 		return err
 	}
 	server, err := redistest.Launch(dir)
@@ -141,18 +144,6 @@ func folderSize(dir string) (size float64, err error) {
 		size += float64(info.Size())
 	}
 	return size, err
-}
-
-func writeURLs(path string, count int) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	w := bufio.NewWriter(file)
-	for i := range count {
-		fmt.Fprintf(w, "https://www.site-%d.example/articles/2024/story-%d.html\n", i%200_000, i)
-	}
-	return cmp.Or(w.Flush(), file.Close())
 }
 
 func checkLines(path string, want int) error {

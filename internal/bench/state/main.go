@@ -3,7 +3,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"log"
@@ -93,7 +92,8 @@ func (b bench) checkExact(c measure.Command, input string) error {
 // state gives a full state one URL, so that the run is all opening and saving.
 func (b bench) state() error {
 	all, one := b.path("all.txt"), b.path("one.txt")
-	if err := errors.Join(writeURLs(all, stateURLs), writeURLs(one, 1)); err != nil {
+	url := func(i int) string { return fmt.Sprint("https://example.com/", i) }
+	if err := errors.Join(dataset.WriteLines(all, stateURLs, url), dataset.WriteLines(one, 1, url)); err != nil {
 		return err
 	}
 	fmt.Printf("| State of %dM URLs | Seconds added by opening and saving | Peak MiB | Bytes of disk a URL |\n|---|--:|--:|--:|\n", stateURLs/1_000_000)
@@ -114,16 +114,4 @@ func (b bench) state() error {
 	}
 	fmt.Println()
 	return nil
-}
-
-func writeURLs(path string, n int) error {
-	file, err := os.Create(path)
-	if err != nil {
-		return err
-	}
-	out := bufio.NewWriter(file)
-	for i := range n {
-		fmt.Fprintf(out, "https://example.com/%d\n", i)
-	}
-	return errors.Join(out.Flush(), file.Close())
 }
