@@ -62,7 +62,7 @@ func (s *Set) Settle(prints []dedup.Fingerprint) error {
 			return err
 		}
 	}
-	s.discardDraft()
+	s.discardStaged()
 	s.unsaved = true
 	now := time.Now().UnixMilli()
 	for part := range slices.Chunk(prints, entriesPerFrame) {
@@ -73,7 +73,7 @@ func (s *Set) Settle(prints []dedup.Fingerprint) error {
 		if err := s.options.State.record(entries); err != nil {
 			return err
 		}
-		if s.spill == nil {
+		if s.overflow == nil {
 			s.memory.Confirm(part)
 		}
 	}
@@ -90,10 +90,10 @@ func (s *Set) Checkpoint() error {
 		return fs.ErrClosed
 	case !s.saves() || !s.unsaved:
 		return nil
-	case s.spill != nil || s.freshLost || !s.extends(int64(len(s.fresh)), s.longestJournal()):
+	case s.overflow != nil || s.freshLost || !s.extends(int64(len(s.fresh)), s.longestJournal()):
 		return s.saveWhole()
 	}
-	s.discardDraft()
+	s.discardStaged()
 	if err := s.options.State.record(s.fresh); err != nil {
 		s.freshLost = true // journaling some of them again would count them twice
 		return err
@@ -124,18 +124,18 @@ func (s *Set) Commit() error {
 	if err := s.prepare(); err != nil {
 		return err
 	}
-	return s.adoptDraft()
+	return s.adoptStaged()
 }
 
 func (s *Set) saveWhole() (err error) {
-	s.discardDraft()
-	if s.prepared, err = s.draftSnapshot(); err != nil {
+	s.discardStaged()
+	if s.prepared, err = s.stageSnapshot(); err != nil {
 		return err
 	}
-	return s.adoptDraft()
+	return s.adoptStaged()
 }
 
-func (s *Set) adoptDraft() error {
+func (s *Set) adoptStaged() error {
 	if s.prepared == nil {
 		return nil
 	}
@@ -144,26 +144,26 @@ func (s *Set) adoptDraft() error {
 		return err
 	}
 	s.fresh, s.freshLost = s.fresh[:0], false
-	if s.spill != nil && s.spill.handedOut() {
-		s.spill.known, s.spill.saved = s.options.State.entries, true
+	if s.overflow != nil && s.overflow.handedOut() {
+		s.overflow.known, s.overflow.saved = s.options.State.entries, true
 	}
 	return err
 }
 
-func (s *Set) discardDraft() {
+func (s *Set) discardStaged() {
 	if s.prepared != nil {
 		s.prepared.discard()
 		s.prepared, s.unsaved = nil, true
 	}
 }
 
-// prepare drafts only what a large exact state gained. Any other state has an order to keep or keys
+// prepare stages only what a large exact state gained. Any other state has an order to keep or keys
 // to drop, and is written whole.
 func (s *Set) prepare() (err error) {
 	if !s.saves() || !s.unsaved {
 		return nil
 	}
-	s.discardDraft()
+	s.discardStaged()
 	defer func() { s.unsaved = err != nil }()
 	if state := s.options.State; s.options.Exact && s.options.TTL == 0 && !s.freshLost && state.Info().Keys > smallState {
 		var count int64
@@ -172,35 +172,35 @@ func (s *Set) prepare() (err error) {
 		}
 		if s.extends(count, state.Info().Keys/8) {
 			if count > 0 {
-				s.prepared, err = state.draftJournal(s.gained, count)
+				s.prepared, err = state.stageJournal(s.gained, count)
 			}
 			return err
 		}
 	}
-	s.prepared, err = s.draftSnapshot()
+	s.prepared, err = s.stageSnapshot()
 	return err
 }
 
 // gained is a source of the keys that the State lacks.
 func (s *Set) gained(visit func([]dedup.Entry) error) error {
-	if err := visit(s.fresh); err != nil || s.spill == nil || s.options.Tentative {
+	if err := visit(s.fresh); err != nil || s.overflow == nil || s.options.Tentative {
 		return err
 	}
-	return s.spill.admitted(visit)
+	return s.overflow.admitted(visit)
 }
 
-func (s *Set) draftSnapshot() (*draft, error) {
+func (s *Set) stageSnapshot() (*stagedChange, error) {
 	o := s.options
 	var entries source[dedup.Entry]
 	switch {
-	case s.spill == nil:
+	case s.overflow == nil:
 		entries = keep(inBatches(s.memory.All()), func(e dedup.Entry) bool { return !e.Tentative })
 	case o.Tentative:
 		entries = unexpired(o.State.entries, o.TTL)
 	default:
-		entries = unexpired(join(s.spill.known, s.spill.admitted), o.TTL)
+		entries = unexpired(join(s.overflow.known, s.overflow.admitted), o.TTL)
 	}
-	return o.State.draftSnapshot(Info{
+	return o.State.stageSnapshot(Info{
 		Seed:     o.State.Info().Seed,
 		Evicted:  s.evictedBefore + s.evicted(),
 		Capacity: o.Capacity,

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/urlsieve/urlsieve/dedup"
-	"github.com/urlsieve/urlsieve/internal/tape"
+	"github.com/urlsieve/urlsieve/internal/sys/spill"
 )
 
 // SiftThrough is like Sift, but a print is New only if the gate admits it, and else Refused. It stops
@@ -22,7 +22,7 @@ func (s *Set) SiftThrough(gate dedup.Gate, prints []dedup.Fingerprint, verdicts 
 		return s.noteFresh(prints[:s.memory.SiftThrough(gate, prints, verdicts)], verdicts), nil
 	}
 	n := 0
-	if s.spill == nil {
+	if s.overflow == nil {
 		if n = s.noteFresh(prints[:s.memory.FillThrough(gate, prints, verdicts)], verdicts); n == len(prints) || gate.Closed() {
 			return n, nil
 		}
@@ -34,12 +34,12 @@ func (s *Set) SiftThrough(gate dedup.Gate, prints []dedup.Fingerprint, verdicts 
 	for i := n; i < len(prints); i++ {
 		verdicts[i] = dedup.Held
 	}
-	return len(prints), s.spill.holding.Write(prints[n:])
+	return len(prints), s.overflow.holding.Write(prints[n:])
 }
 
 // refuse offers each New print to the gate, and corrects the verdicts. The later prints of a refused
 // key were judged Seen, so it takes a second join to find them.
-func (s *spill) refuse(r *resolver, gate dedup.Gate) error {
+func (s *overflow) refuse(r *resolver, gate dedup.Gate) error {
 	refused, closedAt, err := s.offer(r, gate)
 	if err != nil {
 		return err
@@ -47,7 +47,7 @@ func (s *spill) refuse(r *resolver, gate dedup.Gate) error {
 	verdicts := s.verdicts.Reader()
 	defer verdicts.Close()
 	place := 0
-	s.verdicts, err = tape.Record(s.scratch, func(visit func([]dedup.Verdict) error) error {
+	s.verdicts, err = spill.Record(s.scratch, func(visit func([]dedup.Verdict) error) error {
 		return r.resolve(job{s.held, refused.Play, refused.Len(), true})(func(amongRefused []dedup.Verdict) error {
 			final := verdicts.Take(len(amongRefused))
 			for i := range final {
@@ -64,10 +64,10 @@ func (s *spill) refuse(r *resolver, gate dedup.Gate) error {
 
 // offer returns the prints that the gate kept out while it was open, and the place of the print that
 // closed it.
-func (s *spill) offer(r *resolver, gate dedup.Gate) (refused tape.Tape[dedup.Fingerprint], closedAt int, err error) {
+func (s *overflow) offer(r *resolver, gate dedup.Gate) (refused spill.Records[dedup.Fingerprint], closedAt int, err error) {
 	verdicts := s.verdicts.Reader()
 	defer verdicts.Close()
-	out := tape.NewWriter[dedup.Fingerprint](s.scratch)
+	out := spill.NewWriter[dedup.Fingerprint](s.scratch)
 	place, closedAt := 0, math.MaxInt
 	err = r.pass(s.held.Play, func(prints []dedup.Fingerprint, _ []dedup.Verdict) error {
 		for i, verdict := range verdicts.Take(len(prints)) {

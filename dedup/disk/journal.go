@@ -75,10 +75,10 @@ func (s *State) record(entries []dedup.Entry) error {
 	return nil
 }
 
-// draftJournal drafts the addition of count entries to the journal.
-func (s *State) draftJournal(entries source[dedup.Entry], count int64) (*draft, error) {
+// stageJournal stages the addition of count entries to the journal.
+func (s *State) stageJournal(entries source[dedup.Entry], count int64) (*stagedChange, error) {
 	if count > entriesPerFrame {
-		return s.draftJournalCopy(entries, count)
+		return s.stageJournalCopy(entries, count)
 	}
 	var all []dedup.Entry
 	if err := entries(func(part []dedup.Entry) error { all = append(all, part...); return nil }); err != nil {
@@ -91,7 +91,7 @@ func (s *State) draftJournal(entries source[dedup.Entry], count int64) (*draft, 
 	if err := s.writeJournal(frame); err != nil {
 		return nil, err
 	}
-	return &draft{discard: s.closeJournal, adopt: func() error {
+	return &stagedChange{discard: s.closeJournal, adopt: func() error {
 		if _, err := s.journal.WriteAt([]byte{right}, s.journalSize); err != nil {
 			s.closeJournal()
 			return s.cannotWrite(err)
@@ -104,8 +104,8 @@ func (s *State) draftJournal(entries source[dedup.Entry], count int64) (*draft, 
 	}}, nil
 }
 
-// draftJournalCopy is for several frames, which only a rename can make count all at once.
-func (s *State) draftJournalCopy(entries source[dedup.Entry], count int64) (*draft, error) {
+// stageJournalCopy is for several frames, which only a rename can make count all at once.
+func (s *State) stageJournalCopy(entries source[dedup.Entry], count int64) (*stagedChange, error) {
 	if err := s.openJournal(); err != nil {
 		return nil, err
 	}
@@ -134,7 +134,7 @@ func (s *State) draftJournalCopy(entries source[dedup.Entry], count int64) (*dra
 		file.Discard()
 		return nil, err
 	}
-	return &draft{discard: file.Discard, adopt: func() error {
+	return &stagedChange{discard: file.Discard, adopt: func() error {
 		defer file.Discard()
 		if err := file.Place(); err != nil {
 			return s.cannotWrite(err)

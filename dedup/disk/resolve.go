@@ -11,7 +11,7 @@ import (
 	"errors"
 
 	"github.com/urlsieve/urlsieve/dedup"
-	"github.com/urlsieve/urlsieve/internal/tape"
+	"github.com/urlsieve/urlsieve/internal/sys/spill"
 )
 
 const (
@@ -33,7 +33,7 @@ type resolver struct {
 
 // A job asks which prints of held are the first of their kind and not among the known.
 type job struct {
-	held     tape.Tape[dedup.Fingerprint]
+	held     spill.Records[dedup.Fingerprint]
 	known    source[dedup.Fingerprint]
 	maxKnown int64
 	lookOnly bool // ask only which are not among the known
@@ -135,13 +135,13 @@ func (r *resolver) look(prints []dedup.Fingerprint, verdicts []dedup.Verdict, pr
 
 func (r *resolver) judgeInParts(j job, visit func([]dedup.Verdict) error) error {
 	parts := (j.held.Len()+j.maxKnown)/int64(min(cosyPart, r.options.Capacity/2)) + 2
-	split, err := tape.NewSplit(r.dir, parts, r.options.Bytes())
+	split, err := spill.NewSplit(r.dir, parts, r.options.Bytes())
 	if err != nil {
 		return err
 	}
 	defer split.Close()
 
-	routing := tape.NewWriter[uint8](split.Scratch)
+	routing := spill.NewWriter[uint8](split.Scratch)
 	held, err := r.deal(split, j.held.Play, routing)
 	if err != nil {
 		return err
@@ -154,9 +154,9 @@ func (r *resolver) judgeInParts(j job, visit func([]dedup.Verdict) error) error 
 	if err != nil {
 		return err
 	}
-	verdicts := make([]tape.Tape[dedup.Verdict], len(held))
+	verdicts := make([]spill.Records[dedup.Verdict], len(held))
 	for i := range verdicts {
-		if verdicts[i], err = tape.Record(split.Scratch, r.resolve(job{held[i], known[i].Play, known[i].Len(), j.lookOnly})); err != nil {
+		if verdicts[i], err = spill.Record(split.Scratch, r.resolve(job{held[i], known[i].Play, known[i].Len(), j.lookOnly})); err != nil {
 			return err
 		}
 	}
@@ -164,9 +164,9 @@ func (r *resolver) judgeInParts(j job, visit func([]dedup.Verdict) error) error 
 }
 
 // deal notes the part of each print in route, unless that is nil.
-func (r *resolver) deal(split *tape.Split, prints source[dedup.Fingerprint], route *tape.Writer[uint8]) ([]tape.Tape[dedup.Fingerprint], error) {
+func (r *resolver) deal(split *spill.Split, prints source[dedup.Fingerprint], route *spill.Writer[uint8]) ([]spill.Records[dedup.Fingerprint], error) {
 	r.dropTable()
-	dealer, err := tape.NewDealer[dedup.Fingerprint](split)
+	dealer, err := spill.NewDealer[dedup.Fingerprint](split)
 	if err != nil {
 		return nil, err
 	}
@@ -186,14 +186,14 @@ func (r *resolver) deal(split *tape.Split, prints source[dedup.Fingerprint], rou
 	return dealer.Finish()
 }
 
-func (r *resolver) merge(split *tape.Split, parts []tape.Tape[dedup.Verdict], route tape.Tape[uint8], visit func([]dedup.Verdict) error) error {
+func (r *resolver) merge(split *spill.Split, parts []spill.Records[dedup.Verdict], route spill.Records[uint8], visit func([]dedup.Verdict) error) error {
 	r.dropTable()
-	merger, err := tape.NewMerger(split, parts, route)
+	merger, err := spill.NewMerger(split, parts, route)
 	if err != nil {
 		return err
 	}
 	defer merger.Close()
-	room := make([]dedup.Verdict, min(route.Len(), tape.MaxBlock))
+	room := make([]dedup.Verdict, min(route.Len(), spill.MaxBlock))
 	for left := route.Len(); left > 0; left -= int64(len(room)) {
 		verdicts := room[:min(left, int64(len(room)))]
 		for i := range verdicts {

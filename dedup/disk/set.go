@@ -9,11 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"sync"
 
 	"github.com/urlsieve/urlsieve/dedup"
-	"github.com/urlsieve/urlsieve/internal/tape"
+	"github.com/urlsieve/urlsieve/internal/sys/spill"
 )
 
 // Options describe a Set. Only Capacity is required.
@@ -52,12 +51,12 @@ type Set struct {
 	options Options
 
 	mu sync.Mutex
-	// memory holds every key or, once there is a spill, the recent ones. It is nil after Resolve.
+	// memory holds every key or, once there is an overflow, the recent ones. It is nil after Resolve.
 	memory        *dedup.Set
-	spill         *spill
-	evictedBefore int64  // by earlier runs
-	unsaved       bool   // something may have changed since the last draft
-	prepared      *draft // nil unless Prepare wrote one
+	overflow      *overflow
+	evictedBefore int64         // by earlier runs
+	unsaved       bool          // something may have changed since a change was last staged
+	prepared      *stagedChange // nil unless Prepare wrote one
 	closed        bool
 	// fresh holds the keys judged New since the last commit, unless they were more than mostFresh.
 	fresh       []dedup.Entry
@@ -99,10 +98,10 @@ func (s *Set) load(state *State) error {
 	if !errors.Is(err, errOverflow) {
 		return err
 	}
-	if s.spill, err = newSpill(s.tempDir()); err != nil {
+	if s.overflow, err = newOverflow(s.tempDir()); err != nil {
 		return err
 	}
-	s.spill.known, s.spill.maxKnown = state.entries, state.Info().Keys
+	s.overflow.known, s.overflow.maxKnown = state.entries, state.Info().Keys
 	return nil
 }
 
@@ -110,7 +109,7 @@ func (s *Set) tempDir() string {
 	if s.saves() {
 		return cmp.Or(s.options.TempDir, s.options.State.dir)
 	}
-	return cmp.Or(s.options.TempDir, os.TempDir())
+	return s.options.TempDir
 }
 
 func (s *Set) saves() bool { return s.options.State != nil && !s.options.State.readOnly }
@@ -124,7 +123,7 @@ func (s *Set) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
 		return fs.ErrClosed
 	}
 	s.unsaved = s.unsaved || len(prints) > 0
-	if s.options.Exact && s.spill == nil {
+	if s.options.Exact && s.overflow == nil {
 		n := s.noteFresh(prints[:s.memory.Fill(prints, verdicts)], verdicts)
 		if n == len(prints) {
 			return nil
@@ -135,8 +134,8 @@ func (s *Set) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
 		prints, verdicts = prints[n:], verdicts[n:]
 	}
 	s.memory.Sift(prints, verdicts)
-	if s.spill != nil {
-		return s.spill.hold(prints, verdicts)
+	if s.overflow != nil {
+		return s.overflow.hold(prints, verdicts)
 	}
 	s.noteFresh(prints, verdicts)
 	return nil
@@ -144,17 +143,17 @@ func (s *Set) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) error {
 
 // beginSpill copies the keys to disk, so that memory can go on as a cache of the recent ones.
 func (s *Set) beginSpill() error {
-	spill, err := newSpill(s.tempDir())
+	overflow, err := newOverflow(s.tempDir())
 	if err != nil {
 		return err
 	}
-	known, err := tape.Record(spill.scratch, inBatches(s.memory.All()))
+	known, err := spill.Record(overflow.scratch, inBatches(s.memory.All()))
 	if err != nil {
-		spill.scratch.Close()
+		overflow.scratch.Close()
 		return err
 	}
-	spill.known, spill.maxKnown = known.Play, known.Len()
-	s.spill = spill
+	overflow.known, overflow.maxKnown = known.Play, known.Len()
+	s.overflow = overflow
 	return nil
 }
 
@@ -172,19 +171,19 @@ func (s *Set) ResolveThrough(ctx context.Context, gate dedup.Gate) (next func([]
 	if s.closed || s.memory == nil {
 		return nil, fs.ErrClosed
 	}
-	if s.spill == nil {
+	if s.overflow == nil {
 		return noneHeld, nil
 	}
 	s.memory.Close()
 	s.memory = nil
-	if err := s.spill.resolve(ctx, gate, s.resolveRoom, s.options.TTL); err != nil {
+	if err := s.overflow.resolve(ctx, gate, s.resolveRoom, s.options.TTL); err != nil {
 		return nil, err
 	}
 	return func(verdicts []dedup.Verdict) error {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.unsaved = s.unsaved || !s.spill.unread.Done()
-		return s.spill.unread.Read(verdicts)
+		s.unsaved = s.unsaved || !s.overflow.unread.Done()
+		return s.overflow.unread.Read(verdicts)
 	}, nil
 }
 
@@ -207,11 +206,11 @@ func (s *Set) Close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
-	s.discardDraft()
+	s.discardStaged()
 	if s.memory != nil {
 		s.memory.Close()
 	}
-	if s.spill != nil {
-		s.spill.scratch.Close()
+	if s.overflow != nil {
+		s.overflow.scratch.Close()
 	}
 }

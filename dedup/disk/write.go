@@ -14,23 +14,23 @@ import (
 	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
 
-// A draft is a change to a state that is written and synced, but does not count yet.
-type draft struct {
+// A stagedChange is a change to a state that is written and synced, but does not count yet.
+type stagedChange struct {
 	adopt   func() error // makes it count, whole or not at all
 	discard func()
 }
 
 // save replaces all that is stored.
 func (s *State) save(info Info, entries source[dedup.Entry]) error {
-	d, err := s.draftSnapshot(info, entries)
+	d, err := s.stageSnapshot(info, entries)
 	if err != nil {
 		return err
 	}
 	return d.adopt()
 }
 
-// draftSnapshot sets the Version, Keys and Saved of info itself.
-func (s *State) draftSnapshot(info Info, entries source[dedup.Entry]) (*draft, error) {
+// stageSnapshot sets the Version, Keys and Saved of info itself.
+func (s *State) stageSnapshot(info Info, entries source[dedup.Entry]) (*stagedChange, error) {
 	file, err := durable.Stage(filepath.Join(s.dir, snapshotName), snapshotName+stagedEnding)
 	if err != nil {
 		return nil, s.cannotWrite(err)
@@ -59,7 +59,7 @@ func (s *State) draftSnapshot(info Info, entries source[dedup.Entry]) (*draft, e
 		file.Discard()
 		return nil, err
 	}
-	return &draft{adopt: func() error { return s.adoptSnapshot(file, h) }, discard: file.Discard}, nil
+	return &stagedChange{adopt: func() error { return s.adoptSnapshot(file, h) }, discard: file.Discard}, nil
 }
 
 func (s *State) adoptSnapshot(file *durable.Staged, h header) error {

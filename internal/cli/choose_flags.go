@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
+	"github.com/urlsieve/urlsieve/internal/choose/lists"
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
-	"github.com/urlsieve/urlsieve/internal/contest"
-	"github.com/urlsieve/urlsieve/internal/facet"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/job"
-	"github.com/urlsieve/urlsieve/internal/lists"
 )
 
 func (o *jobOptions) choosingFlags() flags.Group {
@@ -56,7 +56,7 @@ func nonEmpty(value string) (text string, err error) {
 
 func (o *jobOptions) setKeep(value string) error {
 	name, column, hasColumn := strings.Cut(value, ":")
-	rules := map[string]contest.Rule{"first": contest.First, "last": contest.Last, "max": contest.Max, "min": contest.Min}
+	rules := map[string]keep.Rule{"first": keep.First, "last": keep.Last, "max": keep.Max, "min": keep.Min}
 	rule, known := rules[strings.ToLower(name)]
 	if !known || rule.IsRanked() != hasColumn || hasColumn && column == "" {
 		return hint.With(fmt.Errorf("%q is not first, last, max:COL or min:COL", value), "for the newest row, write --keep last, or name a column, as in --keep max:date")
@@ -75,10 +75,10 @@ func (o *jobOptions) addCap(value string) error {
 	if err != nil {
 		return err
 	}
-	if slices.ContainsFunc(o.Choices.Caps, func(c budget.Cap) bool { return c.Per == per }) {
+	if slices.ContainsFunc(o.Choices.Caps, func(c caps.Cap) bool { return c.Per == per }) {
 		return hint.With(fmt.Errorf("%v is given twice", per), "give each group one number")
 	}
-	o.Choices.Caps = append(o.Choices.Caps, budget.Cap{Per: per, Rows: min(rows, budget.MaxRows)})
+	o.Choices.Caps = append(o.Choices.Caps, caps.Cap{Per: per, Rows: min(rows, caps.MaxRows)})
 	return nil
 }
 

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
-	"github.com/urlsieve/urlsieve/internal/facet"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/job"
 	"github.com/urlsieve/urlsieve/normalize"

@@ -7,7 +7,6 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"os"
 	"sync"
 	"time"
 
@@ -81,7 +80,7 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 		return nil, err
 	}
 	if cfg.AllRows {
-		if s.ledger, err = openLedger(cmp.Or(cfg.Fetch.TempDir, os.TempDir())); err != nil {
+		if s.ledger, err = openLedger(cfg.Fetch.TempDir); err != nil {
 			return nil, err
 		}
 	}

@@ -6,13 +6,13 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/fetch"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 )
 
 func layoutOf(t *testing.T, input string, options rows.Options) *rows.Layout {
 	t.Helper()
-	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), options, detect.File)
+	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), options, guess.File)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -98,7 +98,7 @@ func (h *history) next(earlier *catalog.Entry, d *download) *catalog.Entry {
 	}
 	e := &catalog.Entry{Result: *d.Result, Kept: earlier.Kept, Failures: earlier.Failures}
 	if d.Remembered {
-		e.Terms, e.Print = termsOf(d.Result, &h.Fetch), d.Print
+		e.Restrictions, e.Print = restrictionsOf(d.Result, &h.Fetch), d.Print
 	}
 	switch {
 	case d.Outcome == fetch.OK:

@@ -3,18 +3,18 @@ package job
 import (
 	"fmt"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
 // Choices say which rows come out, where that is not the first of each URL.
 type Choices struct {
-	Keep   contest.Rule
+	Keep   keep.Rule
 	KeepBy string // the column that a ranked rule compares
 	Count  bool
 
-	Caps  []budget.Cap
+	Caps  []caps.Cap
 	Limit int // 0 is none
 
 	Include, Exclude Lists
@@ -23,7 +23,7 @@ type Choices struct {
 // contestFlag returns the flag for which the run needs a contest in place of a seen set, or "".
 func (c *Choices) contestFlag() string {
 	switch {
-	case c.Keep != contest.First:
+	case c.Keep != keep.First:
 		return "--keep " + c.keepValue()
 	case c.Count:
 		return "--count"
@@ -32,7 +32,7 @@ func (c *Choices) contestFlag() string {
 }
 
 func (c *Choices) keepValue() string {
-	return [...]string{contest.First: "first", contest.Last: "last", contest.Max: "max:", contest.Min: "min:"}[c.Keep] + c.KeepBy
+	return [...]string{keep.First: "first", keep.Last: "last", keep.Max: "max:", keep.Min: "min:"}[c.Keep] + c.KeepBy
 }
 
 // chooser is what a run holds for its Choices.

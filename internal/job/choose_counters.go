@@ -2,10 +2,9 @@ package job
 
 import (
 	"cmp"
-	"os"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
@@ -19,14 +18,14 @@ func (r *run) openBudget() {
 		return
 	}
 	const leastCounters, shareOfMemory = 128 << 10, 3
-	options := budget.Options{Caps: c.Caps, Limit: int64(c.Limit), Counters: max(r.capacity(), leastCounters)}
+	options := caps.Options{Caps: c.Caps, Limit: int64(c.Limit), Counters: max(r.capacity(), leastCounters)}
 	if r.Memory > 0 && len(c.Caps) > 0 {
 		share := r.Seen.Memory / shareOfMemory
 		r.Seen.Memory -= share
-		options.Counters = budget.CountersFor(share / int64(len(c.Caps)))
+		options.Counters = caps.CountersFor(share / int64(len(c.Caps)))
 	}
-	r.config.Budget = budget.New(options)
-	r.chooser.closers = append(r.chooser.closers, r.config.Budget.Close)
+	r.config.Caps = caps.New(options)
+	r.chooser.closers = append(r.chooser.closers, r.config.Caps.Close)
 }
 
 func (r *run) openContest() (err error) {
@@ -38,10 +37,10 @@ func (r *run) openContest() (err error) {
 	if r.Memory > 0 {
 		memory = max(r.Seen.Memory-buffers, buffers)
 	}
-	r.config.Contest, err = contest.New(contest.Options{Rule: r.Choices.Keep, Memory: memory, TempDir: cmp.Or(r.Seen.TempDir, os.TempDir())})
+	r.config.Chooser, err = keep.New(keep.Options{Rule: r.Choices.Keep, Memory: memory, TempDir: r.Seen.TempDir})
 	if err != nil {
 		return hint.With(err, "give --temp-dir a folder that can be written and has room")
 	}
-	r.chooser.closers = append(r.chooser.closers, r.config.Contest.Close)
+	r.chooser.closers = append(r.chooser.closers, r.config.Chooser.Close)
 	return nil
 }

@@ -26,9 +26,9 @@ func (r *run) chosen(counts Counts) Chosen {
 		c.LeftOut = append(c.LeftOut, LeftOut{flag, counts.ByFilter[i]})
 	}
 	if len(r.Choices.Caps) > 0 {
-		c.LeftOut = append(c.LeftOut, LeftOut{"max-per", counts.OverBudget})
+		c.LeftOut = append(c.LeftOut, LeftOut{"max-per", counts.OverCap})
 	}
-	if b := r.config.Budget; b != nil && b.Forgotten() > 0 {
+	if b := r.config.Caps; b != nil && b.Forgotten() > 0 {
 		c.Warnings = append(c.Warnings, hint.With(
 			fmt.Errorf("--max-per had no room for %d of its counters, so some groups may have passed more rows", b.Forgotten()),
 			"raise --capacity or --memory"))

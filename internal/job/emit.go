@@ -1,7 +1,7 @@
 package job
 
 import (
-	"github.com/urlsieve/urlsieve/internal/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"

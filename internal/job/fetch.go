@@ -30,7 +30,7 @@ func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Re
 	r.parquet.reportFormat = f.Report.Format
 	if o.Seen.DryRun {
 		return r.do(func() error {
-			if err := r.foretellRevival(&f.Fetch); err != nil {
+			if err := r.foretellDueAgain(&f.Fetch); err != nil {
 				return err
 			}
 			return r.listURLs()
@@ -61,7 +61,7 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	heap := r.extraMemory
 	if r.Seen.StateDir != "" {
 		known, heap = catalog.Of(r.Seen.StateDir), heap-catalog.Memory
-		if err := r.revive(known, &f.Fetch); err != nil {
+		if err := r.makeDueAgain(known, &f.Fetch); err != nil {
 			return err
 		}
 	}

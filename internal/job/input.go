@@ -4,14 +4,14 @@ import (
 	"context"
 	"os"
 
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 )
 
 func (o *Options) openInputs() (*rows.Reader, error) {
 	options := o.Input
 	options.TempDir = o.Seen.TempDir
-	return rows.NewReader(o.Inputs, os.Stdin, options, detect.File)
+	return rows.NewReader(o.Inputs, os.Stdin, options, guess.File)
 }
 
 // detectLayout does not let input that is slow to come delay the answer to a signal.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/choose/lists"
 	"github.com/urlsieve/urlsieve/internal/hint"
-	"github.com/urlsieve/urlsieve/internal/lists"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"

@@ -3,9 +3,9 @@ package job
 import (
 	"slices"
 
+	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/parquet"
 )
 
 // parquetParts are what a run has for Parquet input.
@@ -84,9 +84,9 @@ func (r *run) adoptParquet() error {
 			format = formatByName(r.Output)
 		}
 		r.parquet.report = r.newPrinter(format)
-		rivals := r.layout.Rivals
+		alternatives := r.layout.Alternatives
 		r.layout = r.parquet.report.Layout
-		r.layout.Origin, r.layout.Rivals = rows.Parquet, rivals
+		r.layout.Origin, r.layout.Alternatives = rows.Parquet, alternatives
 	}
 	return r.checkParquetNames()
 }

@@ -4,11 +4,11 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/parquet"
 )
 
 // formatByName returns how rows of Parquet are written to path.

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -95,7 +94,7 @@ func (r *run) checkTempDir() {
 	if r.Seen.TempDir == "" && (!r.Seen.Exact || r.isLasting()) {
 		return
 	}
-	dir := cmp.Or(r.Seen.TempDir, os.TempDir())
+	dir := tempfile.Folder(r.Seen.TempDir)
 	probe, err := tempfile.New(dir)
 	if err == nil {
 		_ = probe.Close()

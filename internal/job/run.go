@@ -9,10 +9,10 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/crawl"
+	"github.com/urlsieve/urlsieve/internal/guess/audit"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
-	"github.com/urlsieve/urlsieve/internal/recheck"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
@@ -115,7 +115,7 @@ func (r *run) open() (err error) {
 	if err := r.prepareChoices(); err != nil {
 		return err
 	}
-	if r.sifts && r.config.Contest == nil {
+	if r.sifts && r.config.Chooser == nil {
 		if err := r.openSeen(); err != nil {
 			return err
 		}
@@ -149,7 +149,7 @@ func (r *run) openSeen() error {
 func (r *run) pass(sink pipeline.Sink) error {
 	defer r.allRead.Store(true)
 	r.config.Sinks = append([]pipeline.Sink{r.withReportRows(sink)}, r.sideSinks()...)
-	guesses := recheck.New(r.layout, r.Input)
+	guesses := audit.New(r.layout, r.Input)
 	guesses.Join(&r.config)
 	for _, file := range slices.Backward(r.files) { // the main one first, which is the likeliest to be refused
 		if err := file.Flush(); err != nil { // headers do not wait for a row

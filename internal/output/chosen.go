@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"strconv"
 
-	"github.com/urlsieve/urlsieve/internal/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )

@@ -3,9 +3,9 @@ package output
 import (
 	"cmp"
 
+	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/parquet"
 )
 
 // A ParquetSink writes rows of Parquet input as Parquet. Unlike other sinks it holds rows back, so its

@@ -19,10 +19,10 @@ const (
 	Filtered                // its key is excluded, belongs to another share, or is over a cap
 
 	// Sinks never see the rest.
-	held       // the end of the input will tell
-	overBudget // Filtered by a cap
-	byFilter   // Filtered by the first of Selection.Filters; the next statuses are for the others
-	statuses   = byFilter + MaxFilters
+	held     // the end of the input will tell
+	overCap  // Filtered by a cap
+	byFilter // Filtered by the first of Selection.Filters; the next statuses are for the others
+	statuses = byFilter + MaxFilters
 )
 
 // IsNew reports whether the row passes as unseen.
@@ -43,7 +43,7 @@ type Batch struct {
 
 	identities   []byte
 	identityEnds []uint32 // like keyEnds; empty if rows are told apart by their keys alone
-	counts       []uint64 // empty unless a contest has judged the rows
+	counts       []uint64 // empty unless a Chooser has judged the rows
 }
 
 // Len returns the number of rows.
@@ -64,7 +64,7 @@ func (b *Batch) Identity(i int) []byte {
 	return b.identities[b.identityEnds[i]:b.identityEnds[i+1]]
 }
 
-// Count returns how many rows the new or Invalid row i stands for. It is 1 without a contest.
+// Count returns how many rows the new or Invalid row i stands for. It is 1 without a Chooser.
 func (b *Batch) Count(i int) uint64 {
 	if len(b.counts) == 0 {
 		return 1

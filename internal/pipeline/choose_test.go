@@ -12,14 +12,14 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
+	"github.com/urlsieve/urlsieve/internal/choose/lists"
 	"github.com/urlsieve/urlsieve/internal/dev/redistest"
-	"github.com/urlsieve/urlsieve/internal/facet"
-	"github.com/urlsieve/urlsieve/internal/lists"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 	"github.com/urlsieve/urlsieve/internal/seen"
 	"github.com/urlsieve/urlsieve/normalize"
 )
@@ -45,7 +45,7 @@ type sinkFunc func(*pipeline.Batch) error
 func (f sinkFunc) Write(b *pipeline.Batch) error { return f(b) }
 
 func open(path string, stdin io.Reader, options rows.Options) *rows.Reader {
-	return must(rows.NewReader([]string{path}, stdin, options, detect.File))
+	return must(rows.NewReader([]string{path}, stdin, options, guess.File))
 }
 
 func textOf(all []row) string {
@@ -61,7 +61,7 @@ func newChoices(random *rand.Rand, all []row) *choices {
 	c := &choices{Also: sometimes(), Always: sometimes()}
 	for per := range facet.Shape + 1 {
 		if sometimes() {
-			c.Caps = append(c.Caps, budget.Cap{Per: per, Rows: pick(random, 1, 2, 15)})
+			c.Caps = append(c.Caps, caps.Cap{Per: per, Rows: pick(random, 1, 2, 15)})
 		}
 	}
 	if random.IntN(3) == 0 {
@@ -144,8 +144,8 @@ func (c *choices) run(t *testing.T, random *rand.Rand, all []row, config pipelin
 		config.RankBy = must(layout.Field("score")).Append
 	}
 	if len(c.Caps) > 0 || c.Limit > 0 {
-		config.Budget = budget.New(budget.Options{Caps: c.Caps, Limit: int64(c.Limit), Counters: 2 * len(all)})
-		defer config.Budget.Close()
+		config.Caps = caps.New(caps.Options{Caps: c.Caps, Limit: int64(c.Limit), Counters: 2 * len(all)})
+		defer config.Caps.Close()
 	}
 	config.Sinks = []pipeline.Sink{sinkFunc(func(b *pipeline.Batch) error {
 		for i, status := range b.Status {
@@ -243,9 +243,9 @@ func TestChoicesInAContest(t *testing.T) {
 	forEachSeed(t, 48, func(t *testing.T, random *rand.Rand, capacity int) {
 		all := newRows(random, 400)
 		c := newChoices(random, all)
-		c.Contest, c.Rule = true, pick(random, contest.First, contest.Last, contest.Max, contest.Min)
-		rivals := must(contest.New(contest.Options{Rule: c.Rule, Memory: int64(capacity) * 100, TempDir: t.TempDir()}))
-		defer rivals.Close()
-		c.holdTo(t, &model{}, random, all, pipeline.Config{Contest: rivals})
+		c.Chooser, c.Rule = true, pick(random, keep.First, keep.Last, keep.Max, keep.Min)
+		alternatives := must(keep.New(keep.Options{Rule: c.Rule, Memory: int64(capacity) * 100, TempDir: t.TempDir()}))
+		defer alternatives.Close()
+		c.holdTo(t, &model{}, random, all, pipeline.Config{Chooser: alternatives})
 	})
 }

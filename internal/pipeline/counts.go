@@ -6,8 +6,8 @@ type Counts struct {
 	Held                                  int64 // waiting for the end of the input
 
 	// These two are parts of Filtered.
-	ByFilter   [MaxFilters]int64 // as in Selection.Filters
-	OverBudget int64
+	ByFilter [MaxFilters]int64 // as in Selection.Filters
+	OverCap  int64
 
 	LimitReached bool
 
@@ -15,7 +15,7 @@ type Counts struct {
 	FirstInvalid       string
 	FirstInvalidReason error
 	FirstNotUTF8       string // of a URL
-	FirstNumber        string // of a cell that the contest compared
+	FirstNumber        string // of a cell that the Chooser compared
 	FirstText          string // likewise
 }
 
@@ -29,8 +29,8 @@ func (c *Counts) add(t *tally) {
 	c.Unique += t[Unique] + t[Always]
 	c.Duplicates += t[Duplicate]
 	c.Invalid += t[Invalid]
-	c.Filtered += t[Filtered] + t[overBudget]
-	c.OverBudget += t[overBudget]
+	c.Filtered += t[Filtered] + t[overCap]
+	c.OverCap += t[overCap]
 	for i, rows := range t[byFilter:] {
 		c.Filtered += rows
 		c.ByFilter[i] += rows

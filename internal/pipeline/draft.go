@@ -45,7 +45,7 @@ func (p *Pipeline) draft(w *worker) {
 // writeSinks hands over a batch that has been drafted.
 func (p *Pipeline) writeSinks(w *worker) (err error) {
 	b := &w.batch
-	if p.Budget != nil || len(p.Selection.Filters) > 0 {
+	if p.Caps != nil || len(p.Selection.Filters) > 0 {
 		for i, status := range b.Status {
 			b.Status[i] = min(status, Filtered)
 		}

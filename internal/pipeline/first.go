@@ -7,15 +7,15 @@ import (
 	"slices"
 
 	"github.com/urlsieve/urlsieve/dedup"
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
-var statusOf = [...]Status{dedup.New: Unique, dedup.Seen: Duplicate, dedup.Held: held, dedup.Refused: overBudget}
+var statusOf = [...]Status{dedup.New: Unique, dedup.Seen: Duplicate, dedup.Held: held, dedup.Refused: overCap}
 
-// contestSeed makes fingerprints that do not outlast the process.
-var contestSeed = dedup.NewSeed()
+// chooserSeed makes fingerprints that do not outlast the process.
+var chooserSeed = dedup.NewSeed()
 
 // firstPass is the stages that make a row's key and judge it, if that can be done yet.
 type firstPass struct {
@@ -26,12 +26,12 @@ type firstPass struct {
 	// These hold an item for each row that prepare leaves Unique.
 	prints   []dedup.Fingerprint
 	verdicts []dedup.Verdict
-	entries  contest.Entries
+	entries  keep.Entries
 	gate     batchGate
 
 	// Each is a row of the batch, or -1.
 	firstInvalid int
-	firstOfKind  [contest.Number + 1]int
+	firstOfKind  [keep.Number + 1]int
 
 	found       []bool
 	cell, rank  []byte
@@ -55,12 +55,12 @@ func (w *firstPass) prepare() {
 	switch {
 	case w.Seen != nil:
 		w.makePrints(w.Seen.Seed())
-	case w.Contest != nil:
-		w.makePrints(contestSeed)
+	case w.Chooser != nil:
+		w.makePrints(chooserSeed)
 		w.makeEntries()
 	}
 	w.verdicts = resized(w.verdicts, len(w.prints))
-	if w.Budget != nil {
+	if w.Caps != nil {
 		w.makeGroups()
 	}
 }
@@ -123,9 +123,9 @@ func (w *firstPass) makeEntries() {
 			continue
 		}
 		if w.RankBy != nil {
-			var kind contest.Kind
+			var kind keep.Kind
 			w.cell = w.RankBy(w.cell[:0], b.Raw(i))
-			if w.rank, kind = contest.AppendRank(w.rank[:0], w.cell); w.firstOfKind[kind] < 0 {
+			if w.rank, kind = keep.AppendRank(w.rank[:0], w.cell); w.firstOfKind[kind] < 0 {
 				w.firstOfKind[kind] = i
 			}
 		}
@@ -139,40 +139,40 @@ func (w *firstPass) makeEntries() {
 
 func (w *firstPass) makeGroups() {
 	g := &w.gate
-	g.budget, g.groups = w.Budget, g.groups[:0]
+	g.counter, g.groups = w.Caps, g.groups[:0]
 	for i, status := range w.batch.Status {
 		if status == Unique {
-			g.groups = w.Budget.AppendGroups(g.groups, w.batch.Key(i), &w.cell)
+			g.groups = w.Caps.AppendGroups(g.groups, w.batch.Key(i), &w.cell)
 		}
 	}
 }
 
-// A batchGate lets the budget decide on the prints of one batch.
+// A batchGate lets the caps decide on the prints of one batch.
 type batchGate struct {
-	budget *budget.Budget
-	groups []budget.Group // of all prints, one after the other
+	counter *caps.Counter
+	groups  []caps.Group // of all prints, one after the other
 }
 
-func (g *batchGate) groupsOf(i int) []budget.Group {
-	caps := g.budget.Caps()
-	return g.groups[i*caps:][:caps]
+func (g *batchGate) groupsOf(i int) []caps.Group {
+	kinds := g.counter.Kinds()
+	return g.groups[i*kinds:][:kinds]
 }
 
-func (g *batchGate) Admit(i int) bool { return g.budget.Take(g.groupsOf(i)) }
-func (g *batchGate) Refund(i int)     { g.budget.Refund(g.groupsOf(i)) }
-func (g *batchGate) Closed() bool     { return g.budget.Left() == 0 }
+func (g *batchGate) Admit(i int) bool { return g.counter.Take(g.groupsOf(i)) }
+func (g *batchGate) Refund(i int)     { g.counter.Refund(g.groupsOf(i)) }
+func (g *batchGate) Closed() bool     { return g.counter.Left() == 0 }
 
 func (w *firstPass) judge() {
 	var err error
 	switch {
 	case len(w.prints) == 0:
-	case w.Contest != nil:
-		err = scratchError(w.Contest.Add(&w.entries))
+	case w.Chooser != nil:
+		err = scratchError(w.Chooser.Add(&w.entries))
 		for i := range w.verdicts {
 			w.verdicts[i] = dedup.Held
 		}
-	case w.Budget != nil:
-		err = w.siftWithinBudget()
+	case w.Caps != nil:
+		err = w.siftWithinCaps()
 	default:
 		err = w.Seen.Sift(w.prints, w.verdicts)
 	}
@@ -181,11 +181,11 @@ func (w *firstPass) judge() {
 	}
 }
 
-func (w *firstPass) siftWithinBudget() error {
-	w.Budget.Expect(w.gate.groups)
+func (w *firstPass) siftWithinCaps() error {
+	w.Caps.Expect(w.gate.groups)
 	judged, err := w.Seen.SiftThrough(&w.gate, w.prints, w.verdicts)
 	if err != nil || !w.gate.Closed() {
-		return cmp.Or(err, w.Budget.Err())
+		return cmp.Or(err, w.Caps.Err())
 	}
 	rows := 0
 	for ; judged > 0; rows++ {
@@ -257,6 +257,6 @@ func (w *firstPass) count() {
 		c.FirstInvalidReason = b.Reason(w.firstInvalid)
 	}
 	mark(&c.FirstNotUTF8, w.chunk.FirstNotUTF8)
-	mark(&c.FirstNumber, w.firstOfKind[contest.Number])
-	mark(&c.FirstText, w.firstOfKind[contest.Text])
+	mark(&c.FirstNumber, w.firstOfKind[keep.Number])
+	mark(&c.FirstText, w.firstOfKind[keep.Text])
 }

@@ -1,17 +1,15 @@
 package pipeline
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
 	"math/rand/v2"
-	"os"
 
 	"github.com/zeebo/xxh3"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
 	"github.com/urlsieve/urlsieve/internal/hint"
-	"github.com/urlsieve/urlsieve/internal/tape"
+	"github.com/urlsieve/urlsieve/internal/sys/spill"
 )
 
 // heldRows is what the first pass leaves to the replay: a note on every row from the first batch that
@@ -20,10 +18,10 @@ type heldRows struct {
 	before  int64 // rows that reached the sinks in the first pass
 	waiting int64 // rows whose status is held
 
-	scratch *tape.Scratch
-	notes   *tape.Writer[note]
-	groups  *tape.Writer[budget.Group] // of the waiting rows, if there is a budget
-	spool   *spool                     // nil if the input is repeatable
+	scratch *spill.Scratch
+	notes   *spill.Writer[note]
+	groups  *spill.Writer[caps.Group] // of the waiting rows, if there is the caps
+	spool   *spool                    // nil if the input is repeatable
 }
 
 // A note is a row's status after the first pass, and a check by which to know the row again.
@@ -40,18 +38,18 @@ func checkOf(raw []byte) (check [4]byte) {
 }
 
 func scratchError(err error) error {
-	if errors.Is(err, tape.ErrScratch) && hint.Of(err) == "" {
+	if errors.Is(err, spill.ErrScratch) && hint.Of(err) == "" {
 		return hint.With(err, "give --temp-dir a folder that can be written and has room")
 	}
 	return err
 }
 
 func (p *Pipeline) newHeldRows() (*heldRows, error) {
-	scratch, err := tape.NewScratch(cmp.Or(p.TempDir, os.TempDir()), tape.MaxBlock)
+	scratch, err := spill.NewScratch(p.TempDir, spill.MaxBlock)
 	if err != nil {
 		return nil, scratchError(err)
 	}
-	h := &heldRows{before: p.Counts().Rows(), scratch: scratch, notes: tape.NewWriter[note](scratch), groups: tape.NewWriter[budget.Group](scratch)}
+	h := &heldRows{before: p.Counts().Rows(), scratch: scratch, notes: spill.NewWriter[note](scratch), groups: spill.NewWriter[caps.Group](scratch)}
 	if !p.repeatable {
 		if h.spool, err = newSpool(scratch.Dir(), p.SinksSkipKeys, p.SinksSkipRepeat); err != nil {
 			scratch.Close()
@@ -84,10 +82,10 @@ func (w *firstPass) hold() error {
 		w.makeNotes()
 	}
 	h.waiting += w.tally[held]
-	if w.Budget != nil {
-		// Under a budget, all prints after a held one are held too.
+	if w.Caps != nil {
+		// Under the caps, all prints after a held one are held too.
 		groups := w.gate.groups
-		_ = h.groups.Write(groups[len(groups)-int(w.tally[held])*w.Budget.Caps():]) // the next Write fails too
+		_ = h.groups.Write(groups[len(groups)-int(w.tally[held])*w.Caps.Kinds():]) // the next Write fails too
 	}
 	if err := h.notes.Write(w.notes); err != nil || h.spool == nil {
 		return scratchError(err)
@@ -95,19 +93,19 @@ func (w *firstPass) hold() error {
 	return h.spool.write(&w.batch)
 }
 
-// A heldGate lets the budget decide on the waiting rows, which it must be asked about in order.
+// A heldGate lets the caps decide on the waiting rows, which it must be asked about in order.
 type heldGate struct {
-	budget *budget.Budget
-	groups *tape.Reader[budget.Group]
-	next   int // the row that groups has come to
+	counter *caps.Counter
+	groups  *spill.Reader[caps.Group]
+	next    int // the row that groups has come to
 }
 
 func (g *heldGate) Admit(row int) bool {
 	for ; g.next < row; g.next++ {
-		g.groups.Take(g.budget.Caps())
+		g.groups.Take(g.counter.Kinds())
 	}
 	g.next++
-	return g.budget.Take(g.groups.Take(g.budget.Caps()))
+	return g.counter.Take(g.groups.Take(g.counter.Kinds()))
 }
 
-func (g *heldGate) Closed() bool { return g.budget.Left() == 0 }
+func (g *heldGate) Closed() bool { return g.counter.Left() == 0 }

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
-	"github.com/urlsieve/urlsieve/internal/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
 
@@ -55,9 +55,9 @@ func newRows(random *rand.Rand, n int) []row {
 // choices are the flags of a run.
 type choices struct {
 	Also, Always               bool
-	Contest                    bool
-	Rule                       contest.Rule
-	Caps                       []budget.Cap
+	Chooser                    bool
+	Rule                       keep.Rule
+	Caps                       []caps.Cap
 	Limit                      int
 	IncludeHosts, ExcludeHosts []string
 	IncludeURLs, ExcludeURLs   []string
@@ -93,7 +93,7 @@ func (c *choices) identity(r row) string {
 // beats reports whether a later row wins against an earlier one.
 func (c *choices) beats(later, earlier row) bool {
 	if !c.Rule.IsRanked() {
-		return c.Rule == contest.Last
+		return c.Rule == keep.Last
 	}
 	a, aErr := strconv.ParseFloat(later.score, 64)
 	b, bErr := strconv.ParseFloat(earlier.score, 64)
@@ -106,7 +106,7 @@ func (c *choices) beats(later, earlier row) bool {
 	case aErr == nil:
 		order = cmp.Compare(a, b)
 	}
-	return c.Rule == contest.Max && order > 0 || c.Rule == contest.Min && order < 0
+	return c.Rule == keep.Max && order > 0 || c.Rule == keep.Min && order < 0
 }
 
 // A fate is a row as a sink sees it. Sinks may not ask more than the status of a Filtered row.
@@ -164,18 +164,18 @@ func (m *model) run(c *choices, rows []row, inShare func(row) bool) (fates []fat
 		case c.Always && strings.Contains(r.key, "/feed/"):
 			f.status = pipeline.Always
 			counts.Unique++
-		case c.Contest && winners[id] != i, !c.Contest && m.recalls(id):
+		case c.Chooser && winners[id] != i, !c.Chooser && m.recalls(id):
 			f.status, f.count = pipeline.Duplicate, 0
 			counts.Duplicates++
-		case slices.ContainsFunc(c.Caps, func(limit budget.Cap) bool { return taken[groupOf(r, limit.Per)] == limit.Rows }):
+		case slices.ContainsFunc(c.Caps, func(limit caps.Cap) bool { return taken[groupOf(r, limit.Per)] == limit.Rows }):
 			counts.Filtered++
-			counts.OverBudget++
+			counts.OverCap++
 			continue
 		default:
 			for _, limit := range c.Caps {
 				taken[groupOf(r, limit.Per)]++
 			}
-			if c.Contest {
+			if c.Chooser {
 				f.count = sizes[id]
 			} else {
 				m.remember(id)

@@ -6,7 +6,7 @@
 // chunk from core to core and could not run on one thread alone.
 //
 // Some rows can be judged only once the input has ended: those that an exact set has no room for, and
-// all rows of a contest. From the first of them on, the first pass gives the sinks nothing, and a
+// all rows of a Chooser. From the first of them on, the first pass gives the sinks nothing, and a
 // second pass, the replay, hands the rows over with their final statuses.
 package pipeline
 
@@ -18,8 +18,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/urlsieve/urlsieve/internal/budget"
-	"github.com/urlsieve/urlsieve/internal/contest"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"
 	"github.com/urlsieve/urlsieve/normalize"
@@ -36,15 +36,15 @@ type Config struct {
 	FailOnInvalid bool
 	Threads       int // 0 is all cores
 
-	// Either Seen or Contest tells the repeats. With neither, every selected row is Unique.
+	// Either Seen or Chooser tells the repeats. With neither, every selected row is Unique.
 	Seen    seen.Set
-	Contest *contest.Contest
-	RankBy  Cell   // what the Contest compares, if its rule is ranked
+	Chooser *keep.Chooser
+	RankBy  Cell   // what the Chooser compares, if its rule is ranked
 	Also    []Cell // rows are repeats only if these are equal too
 
-	// Budget, if not nil, has the last word on the rows that would be Unique. One that it holds back is
+	// Caps, if not nil, has the last word on the rows that would be Unique. One that it holds back is
 	// Filtered, and is not remembered. The run ends with the row that reaches its limit.
-	Budget *budget.Budget
+	Caps *caps.Counter
 
 	Sinks []Sink
 	// Held rows that cannot be read again wait in TempDir. These two say what the replay may leave out.

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/dedup"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 	"github.com/urlsieve/urlsieve/internal/seen"
 	"github.com/urlsieve/urlsieve/normalize"
 )
@@ -79,7 +79,7 @@ func (all trial) judged(capacity int) trial {
 
 func newConfig(t *testing.T, input string, chunkSize int, set seen.Config) Config {
 	t.Helper()
-	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, detect.File)
+	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, guess.File)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
 
@@ -42,7 +42,7 @@ func TestFilesThatAreReadInParallelKeepTheirRows(t *testing.T) {
 	for _, chunkSize := range []int{7, 61, 500, 4096, 0} {
 		for _, threads := range []int{1, 2, 9} {
 			config := newConfig(t, "", 0, seen.Config{Capacity: 700})
-			reader, err := rows.NewReader(paths, nil, rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, detect.File)
+			reader, err := rows.NewReader(paths, nil, rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, guess.File)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -10,14 +10,14 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/tape"
+	"github.com/urlsieve/urlsieve/internal/sys/spill"
 )
 
 // A replay is the second pass. It gives the held rows their final statuses, and hands them, and the
 // rows between them, to the sinks.
 type replay struct {
 	*Pipeline
-	notes *tape.Reader[note]
+	notes *spill.Reader[note]
 	skip  int64 // rows that the sinks have had, and that the input gives again
 	left  int64 // Unique rows that the limit allows
 	// next fills both its arguments, which are as long, for the following waiting rows.
@@ -56,7 +56,7 @@ func (p *Pipeline) replay(ctx context.Context) error {
 	return nil
 }
 
-// resolve ends the input for the seen set or the contest.
+// resolve ends the input for the seen set or the Chooser.
 func (r *replay) resolve(ctx context.Context) error {
 	notes, notesErr := r.held.notes.Finish()
 	groups, groupsErr := r.held.groups.Finish()
@@ -65,12 +65,12 @@ func (r *replay) resolve(ctx context.Context) error {
 	}
 	r.notes = notes.Reader()
 	var gate dedup.Gate
-	if r.Budget != nil {
-		gate, r.left = &heldGate{budget: r.Budget, groups: groups.Reader()}, r.Budget.Left()
+	if r.Caps != nil {
+		gate, r.left = &heldGate{counter: r.Caps, groups: groups.Reader()}, r.Caps.Left()
 	}
-	if r.Contest != nil {
+	if r.Chooser != nil {
 		r.next = r.winners(gate)
-		return r.Contest.Finish(ctx)
+		return r.Chooser.Finish(ctx)
 	}
 	next, err := r.Seen.ResolveThrough(ctx, gate)
 	r.next = func(verdicts []dedup.Verdict, _ []uint64) error { return next(verdicts) }
@@ -79,17 +79,17 @@ func (r *replay) resolve(ctx context.Context) error {
 
 // hiddenError returns the errors that reading notes and asking a gate keep to themselves.
 func (r *replay) hiddenError() error {
-	if r.Budget != nil && r.Budget.Err() != nil {
-		return r.Budget.Err()
+	if r.Caps != nil && r.Caps.Err() != nil {
+		return r.Caps.Err()
 	}
 	return r.held.scratch.Err()
 }
 
-// winners returns the next of a contest. The gate may be nil.
+// winners returns the next of a Chooser. The gate may be nil.
 func (r *replay) winners(gate dedup.Gate) func([]dedup.Verdict, []uint64) error {
 	row := 0
 	return func(verdicts []dedup.Verdict, counts []uint64) error {
-		if err := r.Contest.Read(counts); err != nil {
+		if err := r.Chooser.Read(counts); err != nil {
 			return err
 		}
 		for i, count := range counts {
@@ -194,7 +194,7 @@ func (w *secondPass) judge() {
 	if err := cmp.Or(w.next(w.verdicts, w.results), w.hiddenError()); err != nil {
 		w.skipped = 0
 		w.endAfter(0, scratchError(err))
-	} else if w.Budget != nil {
+	} else if w.Caps != nil {
 		w.stopAtLimit()
 	}
 }
@@ -220,7 +220,7 @@ func (w *secondPass) finish() {
 	b := &w.batch
 	w.tally = tally{Filtered: -int64(w.skipped)}
 	b.keys, b.keyEnds, b.reasons = b.keys[:0], resized(b.keyEnds, b.Len()+1), b.reasons[:0]
-	if w.Contest != nil {
+	if w.Chooser != nil {
 		b.counts = resized(b.counts, b.Len())
 	}
 	waiting := 0
@@ -231,7 +231,7 @@ func (w *secondPass) finish() {
 			b.Status[i] = status
 			waiting++
 		}
-		if w.Contest != nil {
+		if w.Chooser != nil {
 			b.counts[i] = count
 		}
 		w.tally[status]++

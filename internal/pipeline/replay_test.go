@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/dedup"
-	"github.com/urlsieve/urlsieve/internal/budget"
+	"github.com/urlsieve/urlsieve/internal/choose/caps"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
 
@@ -41,7 +41,7 @@ func exactRun(t *testing.T, paths []string, config pipeline.Config, between func
 	set := must(seen.Open(t.Context(), seen.Config{Capacity: 10, Exact: true, TempDir: config.TempDir}))
 	defer set.Close()
 	var out strings.Builder
-	config.Reader, config.Keys, config.Seen = must(rows.NewReader(paths, nil, rows.Options{ChunkSize: 256}, detect.File)), keys, pausedSet{set, between}
+	config.Reader, config.Keys, config.Seen = must(rows.NewReader(paths, nil, rows.Options{ChunkSize: 256}, guess.File)), keys, pausedSet{set, between}
 	config.Sinks = []pipeline.Sink{sinkFunc(func(b *pipeline.Batch) error {
 		for i, status := range b.Status {
 			if status.IsNew() {
@@ -95,7 +95,7 @@ func TestBadInputCountsOnlyBeforeTheLimit(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "in.txt")
 	check(t, os.WriteFile(path, []byte(numbered(0, 100)+"n/a\n"+numbered(100, 200)), 0o666))
 	for _, limit := range []int{5, 100, 101} {
-		config := pipeline.Config{FailOnInvalid: true, Budget: budget.New(budget.Options{Limit: int64(limit)})}
+		config := pipeline.Config{FailOnInvalid: true, Caps: caps.New(caps.Options{Limit: int64(limit)})}
 		got, err := exactRun(t, []string{path}, config, func() {})
 		if got != numbered(0, min(limit, 100)) || (err != nil) != (limit > 100) || err != nil && !strings.Contains(err.Error(), "in.txt:101: no usable URL") {
 			t.Errorf("limit %d: got %d rows, %v", limit, strings.Count(got, "\n"), err)

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 )
 
 var expand = strings.NewReplacer("<A>", "https://example.com/a", "<B>", "https://example.com/b").Replace
@@ -116,9 +116,9 @@ func FuzzOptions(f *testing.F) {
 			if row.Raw == "" || row.Fault != 0 && row.URL != "" || i > 0 && row.Line < all[i-1].Line {
 				t.Fatalf("%q: the row %#v is malformed", input, row)
 			}
-			detect.AdviseOnRow(layout, []byte(row.Raw), []byte(row.URL), row.Fault)
-			for _, rival := range layout.Rivals {
-				rival.Field(nil, []byte(row.Raw))
+			guess.AdviseOnRow(layout, []byte(row.Raw), []byte(row.URL), row.Fault)
+			for _, alternative := range layout.Alternatives {
+				alternative.Field(nil, []byte(row.Raw))
 			}
 		}
 	})

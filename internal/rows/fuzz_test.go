@@ -11,15 +11,15 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
 
 // readBody reads body under modelHeader. It goes around detection, whose sample would hold a short
 // body whole and so hide the edges of chunks.
 func readBody(t testing.TB, body io.Reader, chunkSize, maxRow int) ([]rowstest.Row, error) {
-	r, err := rows.NewReader([]string{"-"}, strings.NewReader(modelHeader), rows.Options{ChunkSize: chunkSize, MaxRow: maxRow}, detect.File)
+	r, err := rows.NewReader([]string{"-"}, strings.NewReader(modelHeader), rows.Options{ChunkSize: chunkSize, MaxRow: maxRow}, guess.File)
 	if err == nil {
 		_, err = r.Layout()
 	}

@@ -53,18 +53,18 @@ const ByteOrderMark = source.ByteOrderMark
 
 // A Layout is how the input is written.
 type Layout struct {
-	Format    Format   // of the rows
-	Origin    Format   // of the file, if a Decoder makes the rows
-	Delimiter byte     // for writing cells: a comma, unless the input has another
-	Preamble  []byte   // the byte-order mark, sep= line and title rows
-	Header    []byte   // the header row with its ending; nil if there is none
-	Names     []string // the header's cells
-	Width     int      // cells in a row
-	Column    int      // index of the URL's cell or word
-	LineEnd   string   // ending of the first line
-	Empty     bool     // the input has no rows, and did not tell where their URLs would be
-	Warning   error    // a doubt about the detection
-	Rivals    []Rival  // doubts that only the whole run can settle
+	Format       Format        // of the rows
+	Origin       Format        // of the file, if a Decoder makes the rows
+	Delimiter    byte          // for writing cells: a comma, unless the input has another
+	Preamble     []byte        // the byte-order mark, sep= line and title rows
+	Header       []byte        // the header row with its ending; nil if there is none
+	Names        []string      // the header's cells
+	Width        int           // cells in a row
+	Column       int           // index of the URL's cell or word
+	LineEnd      string        // ending of the first line
+	Empty        bool          // the input has no rows, and did not tell where their URLs would be
+	Warning      error         // a doubt about the detection
+	Alternatives []Alternative // doubts that only the whole run can settle
 
 	Separator byte     // for reading cells
 	Filled    int      // cells that may hold text: Width, less unnamed empty columns at the end

@@ -5,14 +5,14 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 )
 
 func TestSmallChunksOfShortRowsNeedNoLongBuffer(t *testing.T) {
 	const count = 20_000
 	list := strings.NewReader(strings.Repeat("https://example.com/a\n", count))
-	reader, err := rows.NewReader([]string{"-"}, list, rows.Options{ChunkSize: rows.SmallChunkSize}, detect.File)
+	reader, err := rows.NewReader([]string{"-"}, list, rows.Options{ChunkSize: rows.SmallChunkSize}, guess.File)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -2,7 +2,6 @@ package source
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"io"
 	"os"
@@ -23,7 +22,7 @@ func (s *Input) Seekable() (*os.File, error) {
 		s.inPlace = true
 		return file, nil
 	}
-	file, err := tempfile.New(cmp.Or(s.tempDir, os.TempDir()))
+	file, err := tempfile.New(s.tempDir)
 	if err != nil {
 		return nil, spoolError(err)
 	}

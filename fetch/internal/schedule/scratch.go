@@ -1,7 +1,6 @@
 package schedule
 
 import (
-	"cmp"
 	"os"
 
 	"github.com/urlsieve/urlsieve/internal/sys/tempfile"
@@ -15,7 +14,7 @@ type scratch struct {
 
 func (s *scratch) writeAt(data []byte, offset int64) (err error) {
 	if s.file == nil {
-		if s.file, err = tempfile.New(cmp.Or(s.dir, os.TempDir())); err != nil {
+		if s.file, err = tempfile.New(s.dir); err != nil {
 			return err
 		}
 	}

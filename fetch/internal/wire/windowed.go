@@ -95,7 +95,7 @@ func (s *windowed) spool(in io.Reader) (io.Reader, error) {
 		return bytes.NewReader(start), nil
 	}
 	d := &s.hop.decoding
-	if s.file, d.diskErr = tempfile.New(cmp.Or(s.hop.raw.call.client.cfg.TempDir, os.TempDir())); d.diskErr != nil {
+	if s.file, d.diskErr = tempfile.New(s.hop.raw.call.client.cfg.TempDir); d.diskErr != nil {
 		return nil, d.diskErr
 	}
 	var size int64

@@ -110,10 +110,10 @@ func (c *Catalog) Delete(keys []Key) error {
 	return nil
 }
 
-// DropTerms takes terms out of the summary, once the URLs that settled on them are due again.
-func (c *Catalog) DropTerms(terms []Terms) error {
+// DropRestrictions takes restrictions out of the summary, once the URLs that settled on them are due again.
+func (c *Catalog) DropRestrictions(restrictions []Restrictions) error {
 	return c.write(func(s *session) error {
-		s.summary.Terms = slices.DeleteFunc(s.summary.Terms, func(t Terms) bool { return slices.Contains(terms, t) })
+		s.summary.Restrictions = slices.DeleteFunc(s.summary.Restrictions, func(t Restrictions) bool { return slices.Contains(restrictions, t) })
 		return nil
 	})
 }

@@ -34,7 +34,7 @@ func sampleEntries() map[Key]*Entry {
 				URL: "https://EXAMPLE.com/b#top", Outcome: fetch.Failed, Settled: true, Status: 200, FinalURL: "https://example.org/b",
 				Redirects: 2, Time: time.UnixMilli(1_800_000_100_000), Err: &fetch.Error{Kind: fetch.KindTooLarge, Detail: "more than 10 bytes"},
 			},
-			Kept: page.Copy(), Failures: 3, Terms: "max-size=10", Print: dedup.Fingerprint{Hi: 1 << 63, Lo: 7},
+			Kept: page.Copy(), Failures: 3, Restrictions: "max-size=10", Print: dedup.Fingerprint{Hi: 1 << 63, Lo: 7},
 		},
 		"https://example.com/c": {Result: fetch.Result{URL: "https://example.com/c", Outcome: fetch.Blocked, Time: time.UnixMilli(5), Err: &fetch.Error{}}},
 	}
@@ -60,7 +60,7 @@ func TestStoredSampleAndNewCatalogAgree(t *testing.T) {
 				t.Errorf("%s, %s: got %+v, %v", c.path, key, got[1], err)
 			}
 		}
-		if got, err := c.Summary(); err != nil || !reflect.DeepEqual(got, Summary{Format: 1, URLs: 3, Settled: 2, Terms: []Terms{"max-size=10"}}) {
+		if got, err := c.Summary(); err != nil || !reflect.DeepEqual(got, Summary{Format: 1, URLs: 3, Settled: 2, Restrictions: []Restrictions{"max-size=10"}}) {
 			t.Errorf("%s: got %+v, %v", c.path, got, err)
 		}
 	}

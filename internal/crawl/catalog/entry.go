@@ -25,9 +25,9 @@ func KeyOf(urlKey []byte) Key {
 	return Key(text[:min(len(text), longest)] + "\x00" + string(sum[:16]))
 }
 
-// Terms name the flag that made a URL settle without a saved body, such as "max-size=1000". A run on
-// other terms may want that URL again.
-type Terms string
+// Restrictions name the flag that made a URL settle without a saved body, such as "max-size=1000". A run on
+// other restrictions may want that URL again.
+type Restrictions string
 
 // An Entry is what is known of one URL.
 type Entry struct {
@@ -37,9 +37,9 @@ type Entry struct {
 	// Kept is the last body that was read whole, or nil. It outlasts failures and link checks.
 	Kept *fetch.Copy
 	// Failures counts the runs in a row that requested the URL and failed.
-	Failures int
-	Terms    Terms
-	Print    dedup.Fingerprint // in the seen set; stored only with Terms
+	Failures     int
+	Restrictions Restrictions
+	Print        dedup.Fingerprint // in the seen set; stored only with Restrictions
 }
 
 // fields lists what is stored, for both writing and reading. A field has its number for good, and is
@@ -66,7 +66,7 @@ func (e *Entry) fields(key Key, c *codec) {
 		text(c, 19, &e.Err.Kind, "")
 		text(c, 20, &e.Err.Detail, "")
 	}
-	if text(c, 21, &e.Terms, ""); e.Terms != "" {
+	if text(c, 21, &e.Restrictions, ""); e.Restrictions != "" {
 		number(c, 22, &e.Print.Hi, 0)
 		number(c, 23, &e.Print.Lo, 0)
 	}

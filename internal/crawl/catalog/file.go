@@ -38,10 +38,10 @@ var (
 
 // A Summary is what a catalog says of itself.
 type Summary struct {
-	Format  int     `json:"format"`
-	URLs    int64   `json:"urls"`
-	Settled int64   `json:"settled"`
-	Terms   []Terms `json:"terms,omitempty"` // on which some URL has settled
+	Format       int            `json:"format"`
+	URLs         int64          `json:"urls"`
+	Settled      int64          `json:"settled"`
+	Restrictions []Restrictions `json:"terms,omitempty"` // on which some URL has settled
 }
 
 func (s *Summary) count(e *Entry, step int64) {
@@ -51,8 +51,8 @@ func (s *Summary) count(e *Entry, step int64) {
 	if s.URLs += step; e.Settled {
 		s.Settled += step
 	}
-	if step > 0 && e.Terms != "" && !slices.Contains(s.Terms, e.Terms) {
-		s.Terms = append(s.Terms, e.Terms)
+	if step > 0 && e.Restrictions != "" && !slices.Contains(s.Restrictions, e.Restrictions) {
+		s.Restrictions = append(s.Restrictions, e.Restrictions)
 	}
 }
 

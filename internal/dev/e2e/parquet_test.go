@@ -61,7 +61,7 @@ func TestDamagedParquetGivesTheRowsBeforeIt(t *testing.T) {
 }
 
 func TestAGuessedParquetColumnIsCheckedToTheEnd(t *testing.T) {
-	dir, input := t.TempDir(), parquetSample(t, "rival")
+	dir, input := t.TempDir(), parquetSample(t, "alternative")
 	for _, flags := range [][]string{{"--emit", "url"}, {"-o", "out.parquet"}, {"--exact", "--capacity", "10"}} {
 		urlsieve(t, dir, flags...).reading(input).exits(0).says(`stdin:1102: rows were dropped as repeats though they differ in column "host"`, "--column host")
 	}

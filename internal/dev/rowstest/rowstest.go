@@ -8,8 +8,8 @@ import (
 	"testing"
 	"unicode/utf8"
 
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/rows/detect"
 )
 
 // A Row is all that a Table tells of one.
@@ -58,7 +58,7 @@ func ReadAll(r *rows.Reader) ([]Row, error) {
 // Read gives the layout and rows of input on standard input.
 func Read(t testing.TB, input io.Reader, options rows.Options) (*rows.Layout, []Row, error) {
 	t.Helper()
-	r, err := rows.NewReader([]string{"-"}, input, options, detect.File)
+	r, err := rows.NewReader([]string{"-"}, input, options, guess.File)
 	if err != nil {
 		t.Fatal(err)
 	}

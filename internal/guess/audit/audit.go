@@ -1,0 +1,124 @@
+// Package audit holds what was guessed from the first rows of the input against all the rows of a
+// run. It changes no row: it watches them pass, and warns at the end.
+package audit
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+
+	"github.com/urlsieve/urlsieve/internal/guess"
+	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/pipeline"
+	"github.com/urlsieve/urlsieve/internal/rows"
+)
+
+// A Sink watches the rows of one run, in fixed memory.
+type Sink struct {
+	layout  *rows.Layout
+	hasBase bool
+	rows    int64
+
+	alternatives []*comparison
+	invalid      invalidRows
+	swallowed    error
+	several      error
+	rankBy       pipeline.Cell // nil if no cells are compared
+	unsorted     error
+}
+
+// New returns a sink for rows of the given layout, which were read with options.
+func New(layout *rows.Layout, options rows.Options) *Sink {
+	s := &Sink{layout: layout, hasBase: options.Base != nil}
+	for _, alternative := range layout.Alternatives {
+		s.alternatives = append(s.alternatives, &comparison{Alternative: alternative})
+	}
+	return s
+}
+
+// Join adds the sink to a run. To weigh an alternative, it needs the keys and the repeats of rows that wait
+// on disk too.
+func (s *Sink) Join(config *pipeline.Config) {
+	config.Sinks = append(config.Sinks, s)
+	s.rankBy = config.RankBy
+	if len(s.alternatives) > 0 {
+		config.SinksSkipKeys, config.SinksSkipRepeat = false, false
+	}
+}
+
+// Write never fails.
+func (s *Sink) Write(b *pipeline.Batch) error {
+	if s.swallowed == nil && s.layout.Origin == "" && s.layout.Syntax().Quoting {
+		s.findSwallowed(b)
+	}
+	if s.several == nil {
+		s.findSeveral(b)
+	}
+	if s.rankBy != nil {
+		s.checkRanks(b)
+	}
+	s.invalid.collect(s.layout, b)
+	for _, alternative := range s.alternatives {
+		alternative.watch(b)
+	}
+	s.rows += int64(b.Len())
+	return nil
+}
+
+func place(b *pipeline.Batch, i int) string { return fmt.Sprintf("%s:%d", b.File, b.Line(i)) }
+
+// findSwallowed looks at the rows that span lines, which their line numbers give away.
+func (s *Sink) findSwallowed(b *pipeline.Batch) {
+	table, last := b.Table, b.Len()-1
+	for i := range b.Len() {
+		if i < last && table.Line(i+1)-table.Line(i) == 1 || !guess.SwallowsRows(s.layout, table.Raw(i)) {
+			continue
+		}
+		s.swallowed = hint.With(fmt.Errorf("%s: a quoted cell spans lines that each look like a row, so their URLs were not read", place(b, i)),
+			"if quotes in this file are only text, pass --quote none")
+		return
+	}
+}
+
+// findSeveral looks at each of the first rows and then at a sample, since such a cell loses nothing.
+func (s *Sink) findSeveral(b *pipeline.Batch) {
+	const firstRows, laterStep = 10_000, 256
+	step := 1
+	if s.rows > firstRows {
+		step = laterStep
+	}
+	for i := 0; i < b.Len(); i += step {
+		if url := b.URL(i); bytes.ContainsAny(url, "|,; \t\n") && b.Status[i] != pipeline.Invalid {
+			if cure := guess.AdviseOnCell(s.layout, url); cure != "" {
+				s.several = hint.With(fmt.Errorf("%s: the cell seems to hold several URLs, and is read as one", place(b, i)), "%s", cure)
+				return
+			}
+		}
+	}
+}
+
+// Warnings returns the doubts that the run has borne out.
+func (s *Sink) Warnings() []error {
+	var lost error
+	for _, alternative := range s.alternatives {
+		lost = cmp.Or(lost, alternative.warning())
+	}
+	var warnings []error
+	for _, warning := range []error{lost, s.swallowed, s.several, s.unsorted} {
+		if warning != nil {
+			warnings = append(warnings, warning)
+		}
+	}
+	return warnings
+}
+
+// InvalidCure names a flag that would find the URLs of most invalid rows, or returns "".
+func (s *Sink) InvalidCure(counts pipeline.Counts) string {
+	if cure := s.invalid.commonCure(); cure != "" {
+		return cure
+	}
+	if s.layout.Origin != "" || s.layout.Format == rows.JSONL || 2*counts.Invalid < counts.Rows() {
+		return ""
+	}
+	return guess.AdviseOnLines(s.invalid.lines, s.hasBase)
+}
