@@ -23,42 +23,73 @@ var resultColumns = []string{
 	"fetch_sha256", "fetch_path", "fetch_error", "fetch_time",
 }
 
-// optionalColumns follow them when asked for, always in this order.
-var optionalColumns = []string{"fetch_key", "fetch_change", "fetch_filename", "fetch_modified", "fetch_redirects", "fetch_offset"}
+// An optionalColumn is a result column that a report has only when asked for.
+type optionalColumn struct {
+	name    string
+	numeric bool // JSON has it as a number
+	cell    func(r *fetch.Result, key []byte) string
+}
 
-// Added is a set of the report's optional columns.
-type Added uint8
+// optionalColumns follow the others, always in this order.
+var optionalColumns = []optionalColumn{
+	{name: "fetch_key", cell: func(_ *fetch.Result, key []byte) string { return inert(string(key)) }},
+	{name: "fetch_change", cell: func(r *fetch.Result, _ []byte) string { return string(r.Change) }},
+	{name: "fetch_filename", cell: func(r *fetch.Result, _ []byte) string { return inert(r.Filename) }},
+	{name: "fetch_modified", cell: modifiedCell},
+	{name: "fetch_redirects", numeric: true, cell: func(r *fetch.Result, _ []byte) string {
+		return numberIf(r.Status != 0 || r.Redirects > 0, r.Redirects)
+	}},
+	{name: "fetch_offset", numeric: true, cell: func(r *fetch.Result, _ []byte) string { return numberIf(isPacked(r), r.Offset) }},
+}
 
-// The optional columns.
-const (
-	KeyColumn Added = 1 << iota
-	ChangeColumn
-	FilenameColumn
-	ModifiedColumn
-	RedirectsColumn
-	OffsetColumn
+// Added is a set of the report's optional columns, with a bit for each.
+type Added uint64
+
+// The optional columns that bear on more than their own cells.
+var (
+	KeyColumn    = columnNamed("fetch_key")
+	ChangeColumn = columnNamed("fetch_change")
+	OffsetColumn = columnNamed("fetch_offset")
 )
+
+// columnNamed returns the set of one optional column, which is empty if there is no such column.
+func columnNamed(name string) Added {
+	for i, column := range optionalColumns {
+		if column.name == name {
+			return 1 << i
+		}
+	}
+	return 0
+}
 
 // Set adds the columns of a list such as "key,redirects".
 func (a *Added) Set(list string) error {
 	for name := range strings.SplitSeq(strings.ToLower(list), ",") {
 		name = strings.TrimSpace(name)
-		i := slices.Index(optionalColumns, columnPrefix+strings.TrimPrefix(name, columnPrefix))
-		if i < 0 {
-			return fmt.Errorf("%q is not one of %s", name, strings.ReplaceAll(strings.Join(optionalColumns, ", "), columnPrefix, ""))
+		column := columnNamed(columnPrefix + strings.TrimPrefix(name, columnPrefix))
+		if column == 0 {
+			all := (^Added(0)).names()[len(resultColumns):]
+			return fmt.Errorf("%q is not one of %s", name, strings.ReplaceAll(strings.Join(all, ", "), columnPrefix, ""))
 		}
-		*a |= 1 << i
+		*a |= column
 	}
 	return nil
+}
+
+// columns yields those of the set, in the report's order.
+func (a Added) columns(yield func(optionalColumn) bool) {
+	for i, column := range optionalColumns {
+		if a&(1<<i) != 0 && !yield(column) {
+			return
+		}
+	}
 }
 
 // names returns all the result columns of a report.
 func (a Added) names() []string {
 	names := slices.Clone(resultColumns)
-	for i, name := range optionalColumns {
-		if a&(1<<i) != 0 {
-			names = append(names, name)
-		}
+	for column := range a.columns {
+		names = append(names, column.name)
 	}
 	return names
 }
@@ -81,32 +112,17 @@ func (a Added) cells(r *fetch.Result, key []byte) []string {
 		string(r.Outcome), numberIf(r.Status != 0, r.Status), inert(r.FinalURL), inert(r.ContentType), size,
 		sum, r.Path, inert(failure), when,
 	}
-	for column := KeyColumn; column <= a; column <<= 1 {
-		if a&column != 0 {
-			cells = append(cells, column.cell(r, key))
-		}
+	for column := range a.columns {
+		cells = append(cells, column.cell(r, key))
 	}
 	return cells
 }
 
-// cell is for a single column.
-func (a Added) cell(r *fetch.Result, key []byte) string {
-	switch a {
-	case KeyColumn:
-		return inert(string(key))
-	case ChangeColumn:
-		return string(r.Change)
-	case FilenameColumn:
-		return inert(r.Filename)
-	case ModifiedColumn:
-		if modified, err := http.ParseTime(r.LastModified); err == nil {
-			return modified.UTC().Format(time.RFC3339)
-		}
-		return inert(r.LastModified)
-	case RedirectsColumn:
-		return numberIf(r.Status != 0 || r.Redirects > 0, r.Redirects)
+func modifiedCell(r *fetch.Result, _ []byte) string {
+	if modified, err := http.ParseTime(r.LastModified); err == nil {
+		return modified.UTC().Format(time.RFC3339)
 	}
-	return numberIf(isPacked(r), r.Offset)
+	return inert(r.LastModified)
 }
 
 // isPacked reports whether r's file holds many bodies. A file of one is always in a folder.
@@ -114,12 +130,13 @@ func isPacked(r *fetch.Result) bool {
 	return r.Offset > 0 || r.Path != "" && !strings.Contains(r.Path, "/")
 }
 
-func isNumeric(column string) bool {
-	return column == "fetch_status" || column == "fetch_size" || column == "fetch_redirects" || column == "fetch_offset"
+func isNumeric(name string) bool {
+	return name == "fetch_status" || name == "fetch_size" ||
+		slices.ContainsFunc(optionalColumns, func(c optionalColumn) bool { return c.numeric && c.name == name })
 }
 
 func isResultColumn(name string) bool {
-	return slices.Contains(resultColumns, name) || slices.Contains(optionalColumns, name)
+	return slices.Contains(resultColumns, name) || columnNamed(name) != 0
 }
 
 func numberIf[T int | int64](known bool, n T) string {
