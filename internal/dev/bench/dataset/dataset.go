@@ -1,4 +1,4 @@
-// Package dataset makes the seeded CSV files that the benchmarks read. A row's first cell is the id
+// Package dataset makes the seeded files that the benchmarks read. A row's first cell is the id
 // of its resource and its second a spelling of that resource's URL, so a benchmark can check its
 // answer.
 package dataset
@@ -25,10 +25,18 @@ const (
 	Wide Shape = "wide"
 	// JSON holds the rows of Narrow as JSON Lines.
 	JSON Shape = "json"
+	// Prose is JSON Lines as text corpora have them, with about 3 kB of text before each URL.
+	Prose Shape = "prose"
 )
+
+// IsJSON reports whether the rows are JSON Lines.
+func (s Shape) IsJSON() bool { return s == JSON || s == Prose }
 
 // Rows is the length of the standard Narrow file, in which about 3 million resources differ.
 const Rows = 10_000_000
+
+// ProseRows is the length of the standard Prose file.
+const ProseRows = 300_000
 
 const (
 	narrowHeader = "id,url,seen_at,title\n"
@@ -66,6 +74,10 @@ func (s *Source) appendRow(dst, url []byte, id uint64) []byte {
 	if s.shape == JSON {
 		return fmt.Appendf(dst, `{"id":%d,"url":"%s","seen_at":%d,"title":"%s"}`+"\n", id, url, seenAt, s.word())
 	}
+	if s.shape == Prose {
+		dst = s.appendProse(fmt.Appendf(dst, `{"id":%d,"text":"`, id))
+		return fmt.Appendf(dst, `","url":"%s","seen_at":%d,"language":"en","score":0.%d}`+"\n", url, seenAt, s.random.IntN(1e6))
+	}
 	dst = append(strconv.AppendUint(dst, id, 10), ',')
 	dst = append(append(dst, url...), ',')
 	dst = append(strconv.AppendInt(dst, seenAt, 10), ',')
@@ -98,7 +110,7 @@ func (s *Source) appendWideCells(dst []byte) []byte {
 
 // Write writes a whole file to w.
 func Write(w io.Writer, shape Shape, rows int) error {
-	header, known := map[Shape]string{Narrow: narrowHeader, Wide: wideHeader, JSON: ""}[shape]
+	header, known := map[Shape]string{Narrow: narrowHeader, Wide: wideHeader, JSON: "", Prose: ""}[shape]
 	if !known {
 		return fmt.Errorf("unknown shape %q", shape)
 	}
@@ -121,7 +133,7 @@ func Write(w io.Writer, shape Shape, rows int) error {
 // File returns the path of a file in dir, and writes it unless an earlier call did.
 func File(dir string, shape Shape, rows int) (string, error) {
 	extension := "csv"
-	if shape == JSON {
+	if shape.IsJSON() {
 		extension = "jsonl"
 	}
 	path := filepath.Join(dir, fmt.Sprintf("%s-%d.%s", shape, rows, extension))

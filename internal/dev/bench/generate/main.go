@@ -10,7 +10,7 @@ import (
 )
 
 func main() {
-	shape := flag.String("shape", string(dataset.Narrow), "narrow, wide or json")
+	shape := flag.String("shape", string(dataset.Narrow), "narrow, wide, json or prose")
 	rows := flag.Int("rows", dataset.Rows, "number of rows")
 	flag.Parse()
 	if err := dataset.Write(os.Stdout, dataset.Shape(*shape), *rows); err != nil {
