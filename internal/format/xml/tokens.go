@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"html"
+	"iter"
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 )
@@ -98,7 +99,12 @@ const cdataStart = "![CDATA["
 func (s *markupScan) ends(markup []byte, from int) bool {
 	switch markup[0] {
 	case '?':
-		return true // real files leave out the closing question mark
+		// Real files leave the closing question mark out of <?xml and <?xml-stylesheet, which end as tags do.
+		if bytes.HasSuffix(markup, []byte("?>")) || is(nameOf(markup), "?xml") {
+			return true
+		} else if !is(markup[:min(len(markup), len("?xml"))], "?xml") {
+			return false
+		}
 	case '!':
 		return s.endsDeclaration(markup, from)
 	}
@@ -185,23 +191,34 @@ func is(name []byte, lower string) bool {
 
 // attribute returns a value as it is written, or nil.
 func attribute(tag []byte, wanted string) []byte {
-	rest := tag[len(nameOf(tag)):]
-	for {
-		name, after, found := bytes.Cut(rest, []byte("="))
-		if after = bytes.TrimLeft(after, blanks); !found || len(after) == 0 {
-			return nil
-		}
-		var value []byte
-		if quote := after[:1]; quote[0] == '"' || quote[0] == '\'' {
-			value, rest, _ = bytes.Cut(after[1:], quote)
-		} else if end := bytes.IndexAny(after, blanks); end >= 0 {
-			value, rest = after[:end], after[end:]
-		} else {
-			value, rest = bytes.TrimSuffix(after, []byte("/")), nil
-		}
-		name = bytes.TrimRight(name, blanks)
-		if is(name[bytes.LastIndexAny(name, blanks)+1:], wanted) {
+	for name, value := range attributes(tag) {
+		if is(name, wanted) {
 			return value
+		}
+	}
+	return nil
+}
+
+// attributes yields the names and values of a tag, as they are written.
+func attributes(tag []byte) iter.Seq2[[]byte, []byte] {
+	return func(yield func(name, value []byte) bool) {
+		for rest := tag[len(nameOf(tag)):]; ; {
+			name, after, found := bytes.Cut(rest, []byte("="))
+			if after = bytes.TrimLeft(after, blanks); !found || len(after) == 0 {
+				return
+			}
+			var value []byte
+			if quote := after[:1]; quote[0] == '"' || quote[0] == '\'' {
+				value, rest, _ = bytes.Cut(after[1:], quote)
+			} else if end := bytes.IndexAny(after, blanks); end >= 0 {
+				value, rest = after[:end], after[end:]
+			} else {
+				value, rest = bytes.TrimSuffix(after, []byte("/")), nil
+			}
+			name = bytes.TrimRight(name, blanks)
+			if !yield(name[bytes.LastIndexAny(name, blanks)+1:], value) {
+				return
+			}
 		}
 	}
 }

@@ -51,6 +51,7 @@ type parser struct {
 	field     *value // that the entry's open child may give, or nil
 	fieldRank rank
 	text      []byte // of that child, or of the entry itself
+	isHTML    bool   // the text is
 }
 
 // Parser returns a parser whose rows stand under Header. Documents may follow one another.
@@ -229,6 +230,7 @@ func (p *parser) startChild(tag, prefix, local []byte) error {
 		p.entry.reset(p.tokens.line)
 	}
 	p.field, p.fieldRank = p.entry.fieldOf(p.dialect, tag, local, own)
+	p.isHTML = p.field == &p.entry.title && holdsHTML(tag)
 	return nil
 }
 
@@ -240,6 +242,9 @@ func (p *parser) offerAttribute(field *value, written []byte, r rank) {
 
 // takeField offers the text that was gathered to the value that it is for.
 func (p *parser) takeField() {
+	if p.isHTML {
+		p.text, p.isHTML = shownText(p.text), false
+	}
 	if p.field != nil && p.field.offer(p.text, p.fieldRank) && (p.field == &p.entry.url || p.field == &p.entry.media) {
 		if base := p.open[len(p.open)-1].base; base != nil {
 			p.text = base.Append(p.text[:0], p.field.text)

@@ -71,6 +71,17 @@ var documents = map[string]struct{ input, want string }{
 			`<title type="xhtml"><div>A <b>B</b></div></title></entry><entry xml:base="2026/"><id>tag:x</id><link href="b"/></entry></feed>`,
 		"$a,2026-01-02T02:04:05Z,A B\n$blog/2026/b,,\n",
 	},
+	"processing instructions": {
+		`<?xml version="1.0"><?xml-stylesheet title="a>b" href="s"><?php if ($a > 1) echo "<b>"; ?><urlset>` +
+			`<?old <url><loc>$no</loc></url> ?><url><loc>$a<?x a>b?></loc></url></urlset>`,
+		"$a,,\n",
+	},
+	"titles in HTML": {
+		`<feed><entry><id>$a</id><title type="html">&lt;em&gt;A&lt;/em&gt; &amp;amp; Vec&lt;T&gt;&lt;br&gt;B&amp;#8217;s</title></entry>` +
+			`<entry><title type="text/html"><![CDATA[1 < 2 &lt;b&gt;]]></title><id>$b?c&amp;amp;</id></entry>` +
+			`<entry><id>$c</id><title>&lt;em&gt; &amp;amp;</title></entry></feed>`,
+		"$a,,A & Vec<T> B’s\n$b?c&amp;,,1 < 2 <b>\n$c,,<em> &amp;\n",
+	},
 	"a declared encoding":  {"<?xml version='1.0' encoding='ISO-8859-1'?><urlset><url><loc>$\xe9</loc></url></urlset>", "$é,,\n"},
 	"a wrong declaration":  {"<?xml version='1.0' encoding='utf-16'?><urlset><url><loc>$é</loc></url></urlset>", "$é,,\n"},
 	"a mark that outranks": {"\ufeff<?xml version='1.0' encoding='latin1'?><urlset><url><loc>$é</loc></url></urlset>", "$é,,\n"},
