@@ -13,7 +13,7 @@ import (
 const lookBehind = len(`="https`)
 
 // lookAhead is how many bytes may be needed to tell whether a URL ends before them.
-const lookAhead = len(",https://")
+const lookAhead = len("[/spoiler]")
 
 // maxBrackets bounds the brackets that are open in a URL, and so how often a byte is looked at.
 const maxBrackets = 8
@@ -48,18 +48,16 @@ func find(text []byte, from int, whole bool) (m match, next int, found bool) {
 		if !bytes.HasPrefix(rest, []byte(slashes)) {
 			continue
 		}
-		var opener byte
-		if m.start > 0 {
-			opener = text[m.start-1]
-		}
+		var before setOff
+		copy(before[max(0, len(before)-m.start):], text[max(0, m.start-len(before)):m.start])
 		host := from + len(slashes)
-		size, ended := extent(text[host:], opener, whole)
+		size, ended := extent(text[host:], before, whole)
 		if !ended {
 			return m, colon, false
 		}
 		if size > 0 {
 			m.end = host + size
-			m.inMarkup = opener == '>' || (opener == '"' || opener == '\'') && m.start > 1 && text[m.start-2] == '='
+			m.inMarkup = before.opener() == '>' || before.isAttribute()
 			return m, m.end, true
 		}
 	}
@@ -83,10 +81,10 @@ var plain = func() (table [256]bool) {
 	return table
 }()
 
-// extent returns the length of what follows the slashes of a URL, which opener stands before.
-func extent(text []byte, opener byte, whole bool) (size int, ended bool) {
+// extent returns the length of what follows the slashes of a URL.
+func extent(text []byte, before setOff, whole bool) (size int, ended bool) {
 	var open [maxBrackets]int // indexes of brackets
-	depth, inQuery := 0, false
+	depth, inQuery, opener := 0, false, before.opener()
 scan:
 	for size < len(text) {
 		c := text[size]
@@ -98,6 +96,9 @@ scan:
 		if !whole && len(rest) < lookAhead && !bytes.ContainsAny(rest, " \t\r\n") {
 			return 0, false
 		}
+		if c == '\\' && len(rest) > 1 && !before.isMarkdownLink() && strings.IndexByte("()[]", rest[1]) >= 0 {
+			c, width = rest[1], 2 // it needs a partner, as any other bracket
+		}
 		switch c {
 		case '&':
 			if endsInEntity(rest) {
@@ -106,10 +107,10 @@ scan:
 		case '?':
 			inQuery = true
 		case '(', '[', '{':
-			if depth == maxBrackets {
+			if depth == maxBrackets || isBBCodeEnd(rest) {
 				break scan
 			}
-			open[depth] = size
+			open[depth] = size + width - 1
 			depth++
 		case ')', ']', '}':
 			if depth == 0 || text[open[depth-1]] != "([{"[strings.IndexByte(")]}", c)] {
@@ -126,22 +127,24 @@ scan:
 				break scan
 			}
 		case '\\':
-			if _, width = jsonEscape(rest); width == 0 {
+			if _, width = unescape(rest); width == 0 {
 				break scan
 			}
 		default:
 			var r rune
-			if r, width = utf8.DecodeRune(rest); c < utf8.RuneSelf || endsURL(r) {
+			if r, width = utf8.DecodeRune(rest); c < utf8.RuneSelf || endsURL(r) || isEmoji(rest) && !takesEmoji(text[:size], r) {
 				break scan
 			}
 		}
 		size += width
 	}
-	if size == len(text) && !whole {
+	switch rest := text[size:]; {
+	case !whole && (len(rest) == 0 || string(rest) == " " && before.isMarkdownLink()):
 		return 0, false
-	}
-	if depth > 0 {
+	case depth > 0:
 		size = open[0]
+	case before.isClosedBy(rest) && len(trimEnd(text[:size], opener)) > 0:
+		return size, true
 	}
 	return len(trimEnd(text[:size], opener)), true
 }
@@ -175,7 +178,7 @@ func endsInEntity(text []byte) bool {
 func trimEnd(url []byte, opener byte) []byte {
 	for len(url) > 0 {
 		last, size := utf8.DecodeLastRune(url)
-		if !strings.ContainsRune(".,;:!?'*’", last) && (last != rune(opener) || last != '_' && last != '~') {
+		if !strings.ContainsRune(`.,;:!?'*’\`, last) && (last != rune(opener) || last != '_' && last != '~') {
 			break
 		}
 		url = url[:len(url)-size]
@@ -183,13 +186,16 @@ func trimEnd(url []byte, opener byte) []byte {
 	return url
 }
 
-// jsonEscape returns the character and the length of an escape that JSON writers put in URLs. The
-// length is 0 for any other text.
-func jsonEscape(text []byte) (c byte, size int) {
+// unescape returns the character and the length of an escape that JSON, Markdown, LaTeX or a shell puts
+// in URLs. The length is 0 for any other text.
+func unescape(text []byte) (c byte, size int) {
+	if len(text) > 1 && text[0] == '\\' && strings.IndexByte("/_*~-.!+=?&#%()[]", text[1]) >= 0 {
+		return text[1], 2
+	}
 	for _, escape := range [...]struct {
 		written string
 		c       byte
-	}{{`\/`, '/'}, {`\u0026`, '&'}, {`\u003d`, '='}, {`\u002f`, '/'}} {
+	}{{`\u0026`, '&'}, {`\u003d`, '='}, {`\u002f`, '/'}} {
 		if size = len(escape.written); len(text) >= size && bytes.EqualFold(text[:size], []byte(escape.written)) {
 			return escape.c, size
 		}
@@ -205,7 +211,7 @@ func appendURL(dst, text []byte, m match) []byte {
 			return append(dst, url...)
 		}
 		dst, url = append(dst, url[:at]...), url[at:]
-		c, size := jsonEscape(url)
+		c, size := unescape(url)
 		if size == 0 {
 			c, size = url[0], 1
 		}

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/net/html"
 	"golang.org/x/net/html/atom"
+	"golang.org/x/text/encoding"
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -22,13 +23,19 @@ type linker struct {
 	rebased bool       // only a page's first base element counts
 	mixed   bool
 	raw     []byte
+	queries *queryEncoder // nil if the page is in Unicode
 }
 
 // HTMLParser returns a parser of each href and src, resolved against base, which may be nil. In Mixed
 // text it also finds the URLs outside the tags that have one.
 func HTMLParser(kind Kind, maxToken int, base *rows.Base) document.Parser {
+	return EncodedHTMLParser(kind, maxToken, base, nil)
+}
+
+// EncodedHTMLParser is HTMLParser for a page that was decoded from original, which may be nil.
+func EncodedHTMLParser(kind Kind, maxToken int, base *rows.Base, original encoding.Encoding) document.Parser {
 	return func(in io.Reader, add document.Add) error {
-		l := &linker{lister: lister{add: add, maxURL: maxToken, line: 1}, base: base, mixed: kind == Mixed}
+		l := &linker{lister: lister{add: add, maxURL: maxToken, line: 1}, base: base, mixed: kind == Mixed, queries: newQueryEncoder(original)}
 		l.tokens = html.NewTokenizer(&l.guard)
 		l.guard = tagGuard{in: in, tokens: l.tokens}
 		l.tokens.SetMaxBuf(maxToken + len("</script>"))
@@ -90,7 +97,7 @@ func (l *linker) listLinks(selfClosing bool) (links int, err error) {
 			continue
 		}
 		links++
-		switch value = cleanLink(value); {
+		switch value = l.queries.escape(cleanLink(value)); {
 		case tag == atom.Base && !l.rebased:
 			l.base, l.rebased = document.Rebase(l.base, value), true
 		case tag == atom.Base || namesNoResource(value):
