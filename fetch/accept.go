@@ -8,7 +8,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
-	"github.com/urlsieve/urlsieve/fetch/internal/wire"
+	"github.com/urlsieve/urlsieve/fetch/internal/media"
 )
 
 // CheckMediaRange returns an error unless text can stand in Config.Accept.
@@ -28,32 +28,46 @@ func (a *attempt) vetHead(contentType string) *fault.Error {
 			return fault.New(fault.Robots, fault.RetryNextRun, "X-Robots-Tag says %s", tag)
 		}
 	}
-	if len(a.cfg.Accept) == 0 || isVague(contentType) {
-		return nil
+	if label := media.Type(contentType); !media.IsVague(label) {
+		return a.vetType(label)
 	}
-	return a.vetType(contentType)
+	return nil
 }
 
-func (a *attempt) vetType(contentType string) *fault.Error {
-	mediaType := wire.MediaType(contentType)
-	kind, _, _ := strings.Cut(mediaType, "/")
-	for _, wanted := range a.cfg.Accept {
-		if wanted == "*/*" || strings.EqualFold(wanted, mediaType) || strings.EqualFold(wanted, kind+"/*") {
-			return nil
-		}
+func (a *attempt) vetType(mediaType string) *fault.Error {
+	if a.accepts(mediaType) {
+		return nil
 	}
 	return fault.New(fault.Type, fault.RetryNever, "%s is not wanted", mediaType)
 }
 
-// mustSniff reports whether the body's first bytes decide if it is wanted. They need not if the
-// vague type that the server names is wanted itself, by its full name.
-func (a *attempt) mustSniff() bool {
-	return len(a.cfg.Accept) > 0 && isVague(a.hop.ContentType) && !slices.ContainsFunc(a.cfg.Accept, func(wanted string) bool {
-		return wanted == "*/*" || strings.EqualFold(wanted, wire.MediaType(a.hop.ContentType))
+func (a *attempt) accepts(mediaType string) bool {
+	kind, _, _ := strings.Cut(mediaType, "/")
+	return len(a.cfg.Accept) == 0 || slices.ContainsFunc(a.cfg.Accept, func(wanted string) bool {
+		return wanted == "*/*" || media.Type(wanted) == mediaType || strings.EqualFold(wanted, kind+"/*")
 	})
 }
 
-func isVague(contentType string) bool {
-	kind, subtype, _ := strings.Cut(wire.MediaType(contentType), "/")
-	return kind == "" || subtype == "" || subtype == "octet-stream"
+// mustSniff reports whether the body's first bytes decide if it is wanted. They need not if a vague
+// label is wanted itself, by its full name. A link check takes any other label at its word.
+func (a *attempt) mustSniff() bool {
+	if len(a.cfg.Accept) == 0 || slices.Contains(a.cfg.Accept, "*/*") {
+		return false
+	}
+	label := media.Type(a.hop.ContentType)
+	if media.IsVague(label) {
+		return !slices.ContainsFunc(a.cfg.Accept, func(wanted string) bool { return media.Type(wanted) == label })
+	}
+	// A part that the user's own Range asked for may begin anywhere.
+	return !a.cfg.Head && !a.hop.IsPart() && media.CanRefute(label)
+}
+
+// vetStart returns the failure of a page whose first bytes show a type that is not wanted.
+func (a *attempt) vetStart(start []byte) *fault.Error {
+	label := media.Type(a.hop.ContentType)
+	actual := media.Actual(label, start)
+	if actual == label || media.IsVague(label) || a.accepts(actual) {
+		return a.vetType(actual)
+	}
+	return fault.New(fault.Type, fault.RetryNever, "%s is not wanted, though it is labelled %s", actual, label)
 }

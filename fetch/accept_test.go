@@ -55,7 +55,8 @@ func TestAcceptGoesByTheTypeOrElseTheFirstBytes(t *testing.T) {
 		contentType, body string
 		wanted            bool
 	}{
-		{"Image/JPEG; a=b", html, true},
+		{"Image/JPEG; a=b", png, true},
+		{"image/jpeg", html, false},
 		{"application/pdf", "", true},
 		{"text/html", png, false},
 		{"", png + noise(5000), true},
@@ -71,10 +72,10 @@ func TestAcceptGoesByTheTypeOrElseTheFirstBytes(t *testing.T) {
 			fmt.Fprint(w, c.body)
 		}, func(t *testing.T, w *web) {
 			w.Accept = []string{"image/*", "application/PDF"}
-			want := map[bool]string{true: "ok settled", false: "failed type settled"}[c.wanted]
 			for _, w.Dir = range []string{t.TempDir(), ""} {
 				w.Head = w.Dir == ""
 				r := w.run(t, "http://a.test/a.jpg")
+				want := map[bool]string{true: "ok settled", false: "failed type settled"}[c.wanted || w.Head && c.contentType == "image/jpeg"]
 				if expect(t, r, want); c.wanted && !w.Head && w.saved(t, r) != c.body || !c.wanted && r.Path != "" {
 					t.Errorf("%+v: got %+v", c, r)
 				}

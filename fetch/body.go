@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
+	"github.com/urlsieve/urlsieve/fetch/internal/media"
 	"github.com/urlsieve/urlsieve/fetch/internal/robots"
 	"github.com/urlsieve/urlsieve/fetch/internal/store"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
@@ -127,11 +128,11 @@ func (a *attempt) openBody() (*peeked, *fault.Error) {
 	if !a.mustSniff() {
 		return source, nil
 	}
-	start := source.peek(sniffSize)
+	start := source.peek(media.SniffSize)
 	if source.err != nil && !errors.Is(source.err, io.EOF) {
 		return nil, fault.CutShort(int64(len(start)), source.err)
 	}
-	return source, a.vetType(sniff(start))
+	return source, a.vetStart(start)
 }
 
 func (a *attempt) readRobots() (robots.Rules, *fault.Error) {

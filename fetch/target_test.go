@@ -23,7 +23,7 @@ func FuzzTarget(f *testing.F) {
 			if at.URI[0] != '/' || strings.ContainsFunc(sent, func(r rune) bool { return r <= ' ' || r > '~' }) {
 				t.Fatalf("%q is sent as %q", at.URI, sent)
 			}
-			expectSafePath(t, store.BodyPath(store.ByHost, [16]byte{}, at, ""))
+			expectSafePath(t, store.BodyPath(store.ByHost, store.Page{URL: at}, nil))
 			at, err = at.Follow(location)
 		}
 	})

@@ -10,12 +10,12 @@ import (
 	"github.com/urlsieve/urlsieve/fetch/internal/target"
 )
 
-// BodyPath returns where the body of t is saved. Nothing in a URL can make it leave the folder or
-// be a name that Linux, macOS or Windows refuses.
-func BodyPath(layout Layout, key [16]byte, t target.Target, contentType string) string {
-	hash := hex.EncodeToString(key[:])
-	segment := lastSegment(t)
-	ext := extension(contentType, segment)
+// BodyPath returns where a page that begins with start is saved. Nothing in a URL can make it leave
+// the folder or be a name that Linux, macOS or Windows refuses.
+func BodyPath(layout Layout, page Page, start []byte) string {
+	hash := hex.EncodeToString(page.Key[:])
+	segment := lastSegment(page.URL)
+	ext := media.FileEnding(media.Type(page.ContentType), start, endingOf(segment))
 	if layout == ByHash {
 		return hash[:2] + "/" + hash + "." + ext
 	}
@@ -23,7 +23,7 @@ func BodyPath(layout Layout, key [16]byte, t target.Target, contentType string) 
 	if stem == "" {
 		stem = "index"
 	}
-	return hostFolder(t.Host()) + "/" + stem + "-" + hash + "." + ext
+	return hostFolder(page.URL.Host()) + "/" + stem + "-" + hash + "." + ext
 }
 
 func lastSegment(t target.Target) string {
@@ -59,19 +59,11 @@ func hostFolder(host string) string {
 	return name
 }
 
-// extension goes by the media type, then by the URL.
-func extension(contentType, segment string) string {
-	mediaType, _, _ := strings.Cut(strings.ToLower(contentType), ";")
-	mediaType = strings.TrimSpace(mediaType)
-	if ext := media.Extension(mediaType); ext != "" {
-		return ext
-	}
+// endingOf returns "" unless the segment ends as the name of a file does.
+func endingOf(segment string) string {
 	ext := strings.ToLower(strings.TrimPrefix(path.Ext(segment), "."))
-	if ext != "" && len(ext) <= 8 && strings.Trim(ext, "abcdefghijklmnopqrstuvwxyz0123456789") == "" {
-		return ext
+	if len(ext) > 8 || strings.Trim(ext, "abcdefghijklmnopqrstuvwxyz0123456789") != "" {
+		return ""
 	}
-	if strings.HasPrefix(mediaType, "text/") {
-		return "txt"
-	}
-	return "bin"
+	return ext
 }

@@ -23,7 +23,7 @@ func TestBodyPath(t *testing.T) {
 		{ByHost, "http://con.example/-rf", "", "_con.example/_rf-#.bin"},
 	} {
 		at, _ := target.Parse(c.url)
-		if got := BodyPath(c.layout, [16]byte{0xab}, at, c.contentType); got != strings.Replace(c.want, "#", hash, 1) {
+		if got := BodyPath(c.layout, Page{Key: [16]byte{0xab}, URL: at, ContentType: c.contentType}, nil); got != strings.Replace(c.want, "#", hash, 1) {
 			t.Errorf("%s: got %s, want %s", c.url, got, c.want)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/urlsieve/urlsieve/fetch/internal/media"
 	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
 
@@ -40,9 +41,10 @@ func (s *files) Close() error {
 
 // A looseBody is a body in its temporary file.
 type looseBody struct {
-	*os.File
+	file  *os.File
 	files *files
 	page  Page
+	start []byte // as much as tells its type
 	path  string // set once it is published
 }
 
@@ -51,7 +53,7 @@ func (s *files) Begin(page Page) (Body, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &looseBody{File: file, files: s, page: page}, nil
+	return &looseBody{file: file, files: s, page: page}, nil
 }
 
 func (s *files) Adopt(page Page, path string) (Body, error) {
@@ -59,16 +61,28 @@ func (s *files) Adopt(page Page, path string) (Body, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &looseBody{File: file, files: s, page: page}, nil
+	return &looseBody{file: file, files: s, page: page, start: startOf(file)}, nil
 }
 
-func (b *looseBody) Abort() { discard(b.File) }
+// startOf returns the bytes of a file that tell its type.
+func startOf(file *os.File) []byte {
+	start := make([]byte, media.SniffSize)
+	n, _ := file.ReadAt(start, 0) // fewer bytes cost only a worse ending
+	return start[:n]
+}
+
+func (b *looseBody) Write(p []byte) (int, error) {
+	b.start = append(b.start, p[:min(len(p), media.SniffSize-len(b.start))]...)
+	return b.file.Write(p)
+}
+
+func (b *looseBody) Abort() { discard(b.file) }
 
 func (b *looseBody) Place() Place { return Place{Path: b.path} }
 
 // Commit leaves the naming of a durable body to Flush.
 func (b *looseBody) Commit(func(Place) []byte) error {
-	if err := b.Close(); err != nil || b.files.durable {
+	if err := b.file.Close(); err != nil || b.files.durable {
 		return err
 	}
 	return b.publish()
@@ -86,12 +100,12 @@ func (b *looseBody) publish() error {
 }
 
 func (b *looseBody) moveTo(layout Layout) error {
-	b.path = BodyPath(layout, b.page.Key, b.page.URL, b.page.ContentType)
+	b.path = BodyPath(layout, b.page, b.start)
 	final := b.files.path(b.path)
-	err := rename(b.Name(), final)
+	err := rename(b.file.Name(), final)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err = os.MkdirAll(filepath.Dir(final), 0o777); err == nil {
-			err = rename(b.Name(), final)
+			err = rename(b.file.Name(), final)
 		}
 	}
 	return err
@@ -105,7 +119,7 @@ func (s *files) Flush(group []Body) error {
 	}
 	temps := make([]string, len(group))
 	for i, body := range group {
-		temps[i] = body.(*looseBody).Name()
+		temps[i] = body.(*looseBody).file.Name()
 	}
 	if err := s.syncer.sync(temps, syncFile); err != nil {
 		return err

@@ -20,10 +20,10 @@ func TestLeftoversGoButALiveRunsFilesStay(t *testing.T) {
 	}
 	live, liveBody := open()
 	killed, killedBody := open()
-	killedBody.Close()
+	killedBody.file.Close()
 	killed.lock.Close()
 	next := mustOpen(t, Config{Dir: dir})
-	if _, err := os.Stat(killedBody.Name()); !errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(killedBody.file.Name()); !errors.Is(err, fs.ErrNotExist) {
 		t.Errorf("the killed run's file is still there: %v", err)
 	}
 	next.Close()

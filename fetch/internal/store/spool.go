@@ -5,6 +5,8 @@ import (
 	"os"
 	"sync"
 	"sync/atomic"
+
+	"github.com/urlsieve/urlsieve/fetch/internal/media"
 )
 
 const (
@@ -89,6 +91,17 @@ func (s *spool) WriteTo(w io.Writer) (written int64, err error) {
 		}
 	}
 	return written, nil
+}
+
+// start returns the bytes that tell the type.
+func (s *spool) start() []byte {
+	switch {
+	case s.file != nil:
+		return startOf(s.file)
+	case s.size == 0:
+		return nil
+	}
+	return s.blocks[0][:min(s.size, media.SniffSize)]
 }
 
 func (s *spool) release() {

@@ -5,12 +5,18 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"strconv"
 	"strings"
 	"time"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/transform"
+
+	"github.com/urlsieve/urlsieve/fetch/internal/media"
 )
 
 const (
@@ -34,18 +40,47 @@ func (f tarFormat) serial(name string) (int, bool) {
 func (tarFormat) begin(io.Writer, string) error { return nil }
 
 func (tarFormat) add(b *packedBody, describe func(Place) []byte) error {
-	sample, ext := hex.EncodeToString(b.page.Key[:]), extension(b.page.ContentType, lastSegment(b.page.URL))
-	if ext == "json" {
-		ext = "body.json"
-	}
+	sample := hex.EncodeToString(b.page.Key[:])
 	return b.append(sample, func(w io.Writer) error {
 		out, description := tar.NewWriter(w), describe(b.place)
 		return cmp.Or(
-			addMember(out, sample+"."+ext, b.size, &b.spool),
+			addMember(out, sample+"."+memberEnding(b), b.size, &b.spool),
 			addMember(out, sample+".json", int64(len(description)), bytes.NewReader(description)),
 			out.Flush(),
 		)
 	})
+}
+
+// memberEnding calls a body JSON or text only if it is, since a loader stops at a member that it cannot
+// decode. It may copy a body, so it is called for one at a time.
+func memberEnding(b *packedBody) string {
+	ending := media.MemberEnding(media.Type(b.page.ContentType), b.start())
+	switch {
+	case ending != "json" && ending != "txt":
+		return ending
+	case !isUTF8(&b.spool):
+		return "bin"
+	case ending == "json" && mayBeJSON(&b.spool):
+		return "body.json"
+	}
+	return "txt"
+}
+
+func isUTF8(content io.WriterTo) bool {
+	checker := transform.NewWriter(io.Discard, encoding.UTF8Validator)
+	_, err := content.WriteTo(checker)
+	return err == nil && checker.Close() == nil
+}
+
+// mayBeJSON takes on trust what is too large to hold.
+func mayBeJSON(content *spool) bool {
+	const longest = 256 << 10
+	if content.size > longest {
+		return true
+	}
+	text := bytes.NewBuffer(make([]byte, 0, content.size))
+	_, err := content.WriteTo(text)
+	return err == nil && json.Valid(text.Bytes())
 }
 
 // addMember writes USTAR, or PAX for a size of 8 GiB or more.

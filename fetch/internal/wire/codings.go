@@ -39,7 +39,7 @@ func isGzip(coding string) bool { return coding == "gzip" || coding == "x-gzip" 
 // isFileIn reports whether the page is itself a file in a coding, such as a .tar.gz. Servers label
 // those with that coding, though nobody wants them unpacked under that name.
 func (h *Hop) isFileIn(coding string) bool {
-	mediaType, endings := MediaType(h.ContentType), endingsOf(coding)
+	mediaType, endings := media.Type(h.ContentType), endingsOf(coding)
 	switch {
 	case h.raw.call.task.Robots != nil:
 		return false

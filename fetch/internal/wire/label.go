@@ -76,10 +76,3 @@ func fromLatin1(s string) string {
 	}
 	return string(runes)
 }
-
-// MediaType returns the type that the response names, in lower case and without parameters.
-func MediaType(contentType string) string {
-	mediaType, _, _ := strings.Cut(strings.ToLower(contentType), ";")
-	mediaType, _, _ = strings.Cut(mediaType, ",")
-	return strings.TrimSpace(mediaType)
-}

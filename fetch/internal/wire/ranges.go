@@ -31,15 +31,17 @@ func (h *Hop) Range() (Range, bool) {
 		(h.reply.length < 0 || h.reply.length == r.End-r.Start)
 }
 
-// IsFragment reports whether the body is only a part of the page, though the user asked for none.
-// Some servers answer 206 with the whole.
-func (h *Hop) IsFragment() bool {
-	if h.Status != http.StatusPartialContent || h.request.asksForPart() {
+// IsPart reports whether the body is only a part of the page. Some servers answer 206 with the whole.
+func (h *Hop) IsPart() bool {
+	if h.Status != http.StatusPartialContent {
 		return false
 	}
 	r, ok := h.Range()
 	return !ok || r.Start != 0 || r.End != r.Total
 }
+
+// IsFragment reports whether the body is only a part of the page, though the user asked for none.
+func (h *Hop) IsFragment() bool { return h.IsPart() && !h.request.asksForPart() }
 
 // IsCoded reports whether the body was sent in a content coding.
 func (h *Hop) IsCoded() bool { return len(h.codings) > 0 }
