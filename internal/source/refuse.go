@@ -40,6 +40,8 @@ func refuseBinary(start []byte) error {
 		kind, cure = "an lzma archive", unpack+"xz -dc"
 	case hasAt(start, 0, "LZIP\x01"):
 		kind, cure = "an lzip archive", unpack+"lzip -dc"
+	case hasAt(start, 0, "MZ") && hasControls(start) && unmarkedUTF16(start) == nil, hasAt(start, 0, "\x7fELF"), hasAt(start, 0, "\xcf\xfa\xed\xfe"):
+		kind, cure = "a program", "if it is a self-extracting zip, "+unpack+"unzip -p"
 	case compressionOf(start) != "" || isZip(start):
 		kind, cure = "an archive inside an archive", "unpack the outer one and pipe it in"
 	default:

@@ -10,9 +10,10 @@ import (
 	"github.com/urlsieve/urlsieve/internal/sys/tempfile"
 )
 
-// isParquet also knows a file with an encrypted footer, which its reader refuses by name.
+// isParquet also knows a file that is encrypted, which its reader refuses by name. In place of the header
+// of a page, that has a size in four bytes.
 func isParquet(start []byte) bool {
-	return hasAt(start, 0, "PAR1\x15") || hasAt(start, 0, "PARE") && bytes.IndexByte(start, 0) >= 0
+	return hasAt(start, 0, "PAR1\x15") || (hasAt(start, 0, "PAR1") || hasAt(start, 0, "PARE")) && bytes.IndexByte(start, 0) >= 0
 }
 
 // Seekable returns the content of an input that has not been read from, as a file. A pipe or an archive

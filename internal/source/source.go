@@ -56,7 +56,11 @@ func (s *Input) begin(stored *bufio.Reader, d *decompressors, named encoding.Enc
 		return nil
 	}
 	s.Reader = decode(text, named)
-	if s.Recoded = s.Reader != io.Reader(text); s.Recoded || s.stored == nil {
+	s.Recoded = s.Reader != io.Reader(text)
+	if err := s.refuseDamaged(peekStart(text), text == stored); err != nil {
+		return err
+	}
+	if s.Recoded || s.stored == nil {
 		s.ahead = startReadAhead(s.Reader, blocks, s.closed)
 		s.Reader = s.ahead
 	}

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"sync/atomic"
 	"unicode"
 	"unicode/utf8"
 
@@ -71,7 +72,9 @@ func refuseZip(path string, raw io.Reader) error {
 type zipReader struct {
 	stored *bufio.Reader
 	choice *memberChoice
-	member member // that was met last
+	listed directory
+	passed atomic.Int64 // bytes that stored has read
+	member member       // that was met last
 
 	met      int // members
 	unlisted int // members that were chosen, less those that the directory has listed
@@ -82,7 +85,9 @@ type zipReader struct {
 }
 
 func newZipReader(file io.Reader, choice *memberChoice) *zipReader {
-	return &zipReader{stored: bufio.NewReaderSize(file, 2*storedBuffer), choice: choice}
+	z := &zipReader{choice: choice}
+	z.stored = bufio.NewReaderSize(&stickyReader{reader: file, count: &z.passed}, 2*storedBuffer)
+	return z
 }
 
 // next goes to the next member that is chosen, or returns io.EOF.
@@ -130,6 +135,9 @@ func (z *zipReader) skip(size int) error {
 }
 
 func (z *zipReader) readRecord() error {
+	if err := z.skipUnlisted(); err != nil {
+		return err
+	}
 	start, err := z.stored.Peek(signatureSize)
 	if z.ended && !mayBeginWith(start, "PK") {
 		return errTrailingData
@@ -153,8 +161,10 @@ func (z *zipReader) readRecord() error {
 	case directoryEnd:
 		if z.ended = true; z.unlisted < 0 {
 			return errors.New("its directory lists members that it does not hold")
+		} else if z.unlisted > 0 {
+			return hint.With(errors.New("the zip archive's directory leaves out a member that was read, such as the old copy of a file"),
+				"name the zip as a file, or unpack it with unzip -p and pipe the text in")
 		}
-		z.unlisted = 0
 		return z.skipSized(22, 20)
 	}
 	return errors.New("a header is not valid")
@@ -204,7 +214,7 @@ func (z *zipReader) readMemberHeader() error {
 		return err
 	}
 	m.name = memberName(rest[:nameSize])
-	sizes := zip64Sizes(rest[nameSize:])
+	sizes := zip64Field(rest[nameSize:])
 	if len(sizes) >= 8 && m.want.size == sizeIsInExtra {
 		m.want.size = le.Uint32(sizes)
 	}
@@ -221,8 +231,9 @@ func (z *zipReader) readMemberHeader() error {
 	return nil
 }
 
-// zip64Sizes returns the field that has the size of a member's content, and then its stored size.
-func zip64Sizes(extra []byte) []byte {
+// zip64Field has those that did not fit the header of: the size of a member's content, its stored size,
+// and its place.
+func zip64Field(extra []byte) []byte {
 	const zip64 = 1
 	for len(extra) >= 4 {
 		id, end := le.Uint16(extra), min(len(extra), 4+int(le.Uint16(extra[2:])))
@@ -236,12 +247,16 @@ func zip64Sizes(extra []byte) []byte {
 
 // memberName returns a name that is fit for a terminal, with slashes between its folders.
 func memberName(stored []byte) string {
-	if !utf8.Valid(stored) {
+	isLegacy := !utf8.Valid(stored)
+	if isLegacy {
 		stored, _ = charmap.CodePage437.NewDecoder().Bytes(stored)
 	}
+	var before rune
 	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '\\':
+		// In Shift-JIS, GBK and Big5, the second byte of a character may be that of a backslash.
+		isSecond := isLegacy && before >= utf8.RuneSelf
+		switch before = r; {
+		case r == '\\' && !isSecond:
 			return '/'
 		case unicode.IsControl(r):
 			return '?'

@@ -75,6 +75,14 @@ func TestMembersOfAZipAreFiles(t *testing.T) {
 	}
 }
 
+func TestTheSecondByteOfACharacterIsNoBackslash(t *testing.T) {
+	const table = "\x95\\" // in Shift-JIS
+	packed := zipped(t, deflated, table+".csv", "1", "d\\"+table, "2", table+"\\.hidden", "3")
+	if text, err := unpack(packed); err != nil || text != "12" {
+		t.Errorf("got %q, %v", text, err)
+	}
+}
+
 func TestOtherMethodsOfAZip(t *testing.T) {
 	for method, name := range map[uint16]string{12: "bzip2", 93: "zstd", 95: "xz"} {
 		for _, flags := range []uint16{0, 8} {
