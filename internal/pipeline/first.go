@@ -51,7 +51,7 @@ func (w *firstPass) prepare() {
 	if len(w.Also) > 0 {
 		b.identify(w.Also)
 	}
-	w.prints, w.firstOfKind = w.prints[:0], [...]int{-1, -1, -1}
+	w.prints, w.firstOfKind = w.prints[:0], [...]int{-1, -1, -1, -1}
 	switch {
 	case w.Seen != nil:
 		w.makePrints(w.Seen.Seed())
@@ -83,7 +83,7 @@ func (w *firstPass) makeKeys() {
 		}
 		switch {
 		case reason == nil && selective:
-			b.add(w.Selection.judge(b.keys[start:]))
+			b.add(w.Selection.judge(b.keys[start:], &w.cell))
 		case reason == nil:
 			b.add(Unique)
 		case w.Selection.Shard.Index > 1:
@@ -259,4 +259,5 @@ func (w *firstPass) count() {
 	mark(&c.FirstNotUTF8, w.chunk.FirstNotUTF8)
 	mark(&c.FirstNumber, w.firstOfKind[keep.Number])
 	mark(&c.FirstText, w.firstOfKind[keep.Text])
+	mark(&c.FirstText, w.firstOfKind[keep.Date])
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/urlsieve/urlsieve/dedup"
 )
@@ -35,11 +36,55 @@ func TestNumbersCompareByAllTheirDigits(t *testing.T) {
 	}
 }
 
+func TestCellsInRisingOrder(t *testing.T) {
+	// The cells of a line are equal.
+	rising := strings.Split(`soon
+2025-12
+2025-12-31T23:59:59.999999999999Z
+2026-01-01|2026/1/1|2025-12-31T24:00Z|2025-12-31 19:00:00-05|2026-01-01T00:00:00.000+00:00
+2026-01-01T11:00:00+02:00|2026-01-01t09:00z|2026-01-01 9:00:00 UTC|20260101T143000+0530|2026-01-01T10:00+01:00[Europe/Paris]
+2026-01-01T10:00:00Z|2026-01-01 10:00:00|2026-01-01 11:00:00 +0100 CET|2026-01-01T10|2026-01-01 10:00 AM
+2026-01-01T10:00:00.05Z
+2026-01-01T10:00:00.5Z|2026-01-01 10:00:00,500
+2026-01-01 12:30:00 PM|2026-01-01T12:30
+2026-01-01 1:00 pm|2026-01-01T13:00
+2026-21
+9.5%|0.095
+10.1 %`, "\n")
+	for i, earlier := range rising {
+		for j, later := range rising {
+			for a := range strings.SplitSeq(earlier, "|") {
+				for b := range strings.SplitSeq(later, "|") {
+					if Max.beats(rankOf(b), rankOf(a)) != (j > i) {
+						t.Errorf("%s and %s are out of order", a, b)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestInstantsCompareAsTimesDo(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	instant := func() time.Time {
+		zone := time.FixedZone("", (random.IntN(97)-48)*15*60)
+		return time.Date(2024, 2, 29, 12*random.IntN(3), 0, random.IntN(2), 25e7*random.IntN(4), time.UTC).In(zone)
+	}
+	for range 5000 {
+		a, b := instant(), instant()
+		x, y := rankOf(a.Format(time.RFC3339Nano)), rankOf(b.Format("2006-01-02 15:04:05.000000 -0700"))
+		if Max.beats(x, y) != a.After(b) || Min.beats(x, y) != a.Before(b) {
+			t.Fatalf("%v and %v are out of order", a, b)
+		}
+	}
+}
+
 func TestKindsOfCells(t *testing.T) {
 	for want, cells := range map[Kind][]string{
-		Empty:  {"", " \t"},
-		Number: {"7", " 7 ", "-.5", "1.", "1E6"},
-		Text:   {"-", ".", "e5", "1e", "1,200", "1.2.3", "NaN", "Inf", "0x10", "2026-01-05", "12 kB", "1e1234567890"},
+		Empty:  {"", " \t", "NULL", "n/a", "NaT", `\N`, "NaN", "-", "None", "#N/A", "0000-00-00 00:00:00"},
+		Number: {"7", " 7 ", "-.5", "1.", "1E6", "9.5%", "-3 %"},
+		Date:   {"2026-01-05", "2026-01", "2026-02-30", "20260105T1000Z", "2026/1/5 9:30"},
+		Text:   {"%", ".", "nullable", "5/1/2026", "e5", "1e", "1,200", "1.2.3", "Inf", "0x10", "12 kB", "1e1234567890"},
 	} {
 		for _, cell := range cells {
 			if _, got := AppendRank(nil, []byte(cell)); got != want {

@@ -10,8 +10,9 @@ type Kind uint8
 
 // The kinds.
 const (
-	Empty Kind = iota
+	Empty Kind = iota // or a word for nothing, such as NULL
 	Text
+	Date
 	Number
 )
 
@@ -20,13 +21,39 @@ const (
 // times in nanoseconds have more than a float holds.
 func AppendRank(dst, cell []byte) ([]byte, Kind) {
 	cell = bytes.TrimSpace(cell)
-	if len(cell) == 0 {
-		return dst, Empty
-	}
-	if n, ok := parseDecimal(cell); ok {
+	if n, ok := parseNumber(cell); ok {
 		return n.appendSortable(append(dst, byte(Number))), Number
 	}
-	return append(append(dst, byte(Text)), cell...), Text
+	if t, ok := parseInstant(cell); ok {
+		return t.appendSortable(append(dst, byte(Date))), Date
+	}
+	kind := Text
+	switch {
+	case meansNothing(cell):
+		return dst, Empty
+	case beginsWithMonth(cell):
+		kind = Date
+	}
+	return append(append(dst, byte(kind)), cell...), kind
+}
+
+// meansNothing knows what databases, spreadsheets and languages write for a missing value.
+func meansNothing(cell []byte) bool {
+	var lower [len("undefined")]byte
+	if len(cell) > len(lower) {
+		return bytes.HasPrefix(cell, []byte("0000-00-00"))
+	}
+	for i, c := range cell {
+		if lower[i] = c; 'A' <= c && c <= 'Z' {
+			lower[i] += 'a' - 'A'
+		}
+	}
+	switch string(lower[:len(cell)]) {
+	case "", "-", "--", "?", `\n`, "null", "(null)", "<null>", "nil", "<nil>", "none", "undefined", "missing", "unknown",
+		"n/a", "na", "<na>", "nan", "-nan", "nat", "#n/a", "#na", "#null!", "#value!", "#ref!", "#div/0!", "#num!", "#name?":
+		return true
+	}
+	return false
 }
 
 // beats reports whether the rank a wins against the rank b of an earlier row.
@@ -65,6 +92,17 @@ func cutDigits(text []byte) (digits, rest []byte) {
 		n++
 	}
 	return text[:n], text[n:]
+}
+
+// parseNumber also takes a percentage.
+func parseNumber(text []byte) (decimal, bool) {
+	digits, isPercentage := bytes.CutSuffix(text, []byte("%"))
+	if !isPercentage {
+		return parseDecimal(text)
+	}
+	n, ok := parseDecimal(bytes.TrimSpace(digits))
+	n.exponent -= 2
+	return n, ok
 }
 
 func parseDecimal(text []byte) (n decimal, ok bool) {
