@@ -59,13 +59,13 @@ func (s *Selection) judgesAllAlike() bool {
 }
 
 // judge returns Filtered, Always, or Unique for a key that is left to the seen set.
-func (s *Selection) judge(key []byte) Status {
+func (s *Selection) judge(key []byte, scratch *[]byte) Status {
 	switch {
 	case s.Shard.Count > 1 && shareOf(key, s.Shard.Count) != s.Shard.Index,
-		len(s.Include) > 0 && !matchesAny(s.Include, key),
-		matchesAny(s.Exclude, key):
+		len(s.Include) > 0 && !matchesAny(s.Include, key, scratch),
+		matchesAny(s.Exclude, key, scratch):
 		return Filtered
-	case matchesAny(s.Always, key):
+	case matchesAny(s.Always, key, scratch):
 		return Always
 	}
 	return Unique
@@ -82,13 +82,4 @@ func (s *Selection) filter(b *Batch, found []bool) {
 			}
 		}
 	}
-}
-
-func matchesAny(patterns []*regexp.Regexp, key []byte) bool {
-	for _, pattern := range patterns {
-		if pattern.Match(key) {
-			return true
-		}
-	}
-	return false
 }
