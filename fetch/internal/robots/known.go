@@ -1,6 +1,7 @@
 package robots
 
 import (
+	"net/http"
 	"time"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
@@ -23,12 +24,11 @@ type Known struct {
 // if the last request got no response.
 func Judge(rules Rules, status int, err *fault.Error, redirected bool, now time.Time) Known {
 	known := Known{Rules: rules, Expires: now.Add(lifetime)}
-	switch {
+	// An outage is a failure like that of a site that does not answer, and so is a 429.
+	switch isOutage := status >= 500 || status == http.StatusTooManyRequests; {
 	case err == nil:
 		return known
-	case status >= 500:
-		known.Err = fault.New(fault.Robots, fault.RetryNextRun, "robots.txt answered %d", status)
-	case status >= 300, redirected && err.Kind == fault.Private:
+	case status >= 300 && !isOutage, redirected && err.Kind == fault.Private:
 		// There is no file, or its redirects lead nowhere: all is allowed.
 		if err.Prospect != fault.RetrySoon {
 			return known
@@ -46,7 +46,7 @@ func Judge(rules Rules, status int, err *fault.Error, redirected bool, now time.
 
 // ForOthers returns the error, if any, of a URL that had no part in asking for the file.
 func (k Known) ForOthers() *fault.Error {
-	if k.Err == nil || k.Err.Kind == fault.Robots || k.Err.Kind == fault.Private || k.Err.Kind == fault.NotTried {
+	if k.Err == nil || k.Err.Kind == fault.Private || k.Err.Kind == fault.NotTried {
 		return k.Err
 	}
 	return fault.New(fault.NotTried, fault.RetryNextRun, "%v", k.Err)
