@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
@@ -70,6 +71,11 @@ func parseCookie(line string) *http.Cookie {
 		return nil
 	}
 	cookie.Name, cookie.Value = name, value
+	for attribute := range strings.SplitSeq(attributes, ";") {
+		if key, text, _ := strings.Cut(attribute, "="); strings.EqualFold(strings.Trim(key, " \t"), "expires") {
+			cookie.Expires = cmp.Or(parseCookieDate(text), cookie.Expires)
+		}
+	}
 	return cookie
 }
 
