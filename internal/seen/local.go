@@ -10,6 +10,7 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/dedup/disk"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/sys/durable"
 	"github.com/urlsieve/urlsieve/internal/sys/mem"
 )
 
@@ -99,7 +100,7 @@ func withLocalHint(err error) error {
 		return hint.With(err, "upgrade urlsieve, or give this run another --state")
 	case errors.Is(err, disk.ErrSpill):
 		return hint.With(err, "give --temp-dir a folder with room, or raise --memory or --capacity")
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT), errors.Is(err, syscall.EFBIG):
+	case durable.IsFull(err), errors.Is(err, syscall.EFBIG):
 		return hint.With(err, "the earlier state is whole; make room for a second copy of it, and run again")
 	}
 	return err

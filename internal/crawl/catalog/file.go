@@ -126,7 +126,7 @@ func (c *Catalog) create() error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(os.Rename(draft, c.path), durable.SyncDir(dir))
+	return cmp.Or(durable.Rename(draft, c.path), durable.SyncDir(dir))
 }
 
 func newSession(tx *bolt.Tx) (*session, error) {

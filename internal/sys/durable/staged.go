@@ -68,7 +68,7 @@ func (s *Staged) Place() error {
 	if err := s.Close(); err != nil {
 		return err
 	}
-	if err := intercepted("rename", func() error { return rename(s.path, s.target) }); err != nil {
+	if err := intercepted("rename", func() error { return Rename(s.path, s.target) }); err != nil {
 		return err
 	}
 	s.setNamed(false)

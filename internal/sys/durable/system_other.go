@@ -11,22 +11,37 @@ import (
 	"time"
 )
 
-// rename goes through os.Root, which on Windows can replace a file that Open holds. It tries again
-// for a while, since virus scanners and indexers open new files for a moment.
-func rename(from, to string) error {
+// Rename is os.Rename, but tries again for a while, since virus scanners and indexers open new files
+// for a moment.
+func Rename(from, to string) error {
 	const accessDenied, sharingViolation = 5, 32
-	folder, err := os.OpenRoot(Folder(to))
-	if err != nil {
-		return err
-	}
-	defer folder.Close()
 	for pause := time.Millisecond; ; pause *= 2 {
-		err := folder.Rename(filepath.Base(from), filepath.Base(to))
+		err := renameOnce(from, to)
 		if errno, _ := errors.AsType[syscall.Errno](err); errno != accessDenied && errno != sharingViolation || pause > 2*time.Second {
 			return err
 		}
 		time.Sleep(pause)
 	}
+}
+
+// renameOnce goes through os.Root within a folder, which on Windows can replace a file that Open holds.
+func renameOnce(from, to string) error {
+	if Folder(from) != Folder(to) {
+		return os.Rename(from, to)
+	}
+	folder, err := os.OpenRoot(Folder(to))
+	if err != nil {
+		return err
+	}
+	defer folder.Close()
+	return folder.Rename(filepath.Base(from), filepath.Base(to))
+}
+
+// IsFull reports whether err says that a disk, or the user's share of it, is full.
+func IsFull(err error) bool {
+	const handleDiskFull, diskFull, quotaExceeded = 39, 112, 1295
+	errno, _ := errors.AsType[syscall.Errno](err)
+	return errno == handleDiskFull || errno == diskFull || errno == quotaExceeded || errno == syscall.ENOSPC
 }
 
 // Open opens a file for reading, in a way that lets another process replace it meanwhile: unlike

@@ -11,7 +11,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func rename(from, to string) error { return os.Rename(from, to) }
+// Rename is os.Rename, with the care that the system needs.
+func Rename(from, to string) error { return os.Rename(from, to) }
+
+// IsFull reports whether err says that a disk, or the user's share of it, is full.
+func IsFull(err error) bool { return errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) }
 
 // Open opens a file for reading, in a way that lets another process replace it meanwhile.
 func Open(path string) (*os.File, error) { return os.Open(path) }
