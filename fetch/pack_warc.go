@@ -26,10 +26,25 @@ func (a *attempt) receiveWhole() (reply, error) {
 		return a.receiveAndRecord()
 	}
 	r, err := a.receive()
-	if err == nil {
-		a.hop.Discard()
+	if err != nil {
+		return r, err
 	}
-	return r, err
+	return a.discardRest(r), nil
+}
+
+func (a *attempt) discardRest(r reply) reply {
+	if a.hop.Discard(); !a.call.Vouch() {
+		return a.disown(r)
+	}
+	return r
+}
+
+// disown undoes a reply that may have been meant for another request.
+func (a *attempt) disown(r reply) reply {
+	if r.saved != nil {
+		r.saved.Abort()
+	}
+	return a.startAfresh()
 }
 
 // receiveAndRecord adds the exchange to the WARC, unless it is that of a page which was refused or
@@ -55,16 +70,16 @@ func (a *attempt) receiveAndRecord() (reply, error) {
 		r.body, r.err = body{}, fault.Oversize(a.cfg.MaxSize)
 	}
 	if err == nil && isPage && (r.again || r.err != nil && r.err.Kind != fault.HTTP) {
-		hop.Discard()
 		record.Abort()
-		return r, payload.err
+		hop.Tee(nil)
+		return a.discardRest(r), payload.err
 	}
 	if err == nil {
 		exchange.Truncated = a.recordRest(payload)
 	}
-	if err = cmp.Or(err, payload.err); err != nil {
+	if err = cmp.Or(err, payload.err); err != nil || !a.call.Vouch() {
 		record.Abort()
-		return reply{}, err
+		return a.disown(r), err
 	}
 	if r.kept != nil {
 		exchange.SameAs = warc.Place{Path: r.kept.Path, Offset: r.kept.Offset}

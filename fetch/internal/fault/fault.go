@@ -25,6 +25,8 @@ const (
 	Encoding  Kind = "encoding"
 	Type      Kind = "type"
 	NotTried  Kind = "not-tried"
+	Excluded  Kind = "excluded"
+	Checksum  Kind = "checksum"
 )
 
 // A Prospect says when a failed request is worth making again.

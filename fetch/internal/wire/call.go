@@ -66,7 +66,7 @@ func (c *Call) Send(ask Ask) (*Hop, *fault.Error) {
 		return nil, c.giveUp(responseFailure(err))
 	}
 	if c.chain.HTTP1 {
-		c.client.conns.http2.avoid(c.chain.At.Origin)
+		c.client.conns.http2.broken.add(c.chain.At.Origin)
 	}
 	c.chain.Redial, c.chain.HTTP1 = false, false
 	c.hop = newHop(c, req, r, sent)
@@ -109,6 +109,17 @@ func (c *Call) Blame(failed *fault.Error) (cause *fault.Error, again bool, err e
 	default:
 		return timeoutOr(c.ctx, failed), !isDisconnection(broke) && c.fallBack(), nil
 	}
+}
+
+// Vouch is called once the response has been read. It reports false if another follows on a connection
+// that was used before: this one may then answer an earlier request, so the request must be made again.
+func (c *Call) Vouch() bool {
+	if !c.hop.raw.ended || c.hop.reply.last || c.conn.isHTTP2() {
+		return true
+	}
+	state := c.client.conns.stateOf(c.conn)
+	c.hop.reply.last, c.chain.Redial = state != ready, state == outOfStep && c.conn.reused
+	return !c.chain.Redial
 }
 
 // Renew makes the chain's next request the start of a new attempt, with all of Config.MaxTime.

@@ -18,13 +18,19 @@ const maxIdleTime = 90 * time.Second
 // A session speaks one version of HTTP, one request at a time.
 type session interface {
 	roundTrip(context.Context, *request) (*reply, error)
-	// rest is called between requests. It reports whether the session can serve another.
-	rest() bool
-	// usable reports whether a resting session still can.
-	usable() bool
+	// state is called between requests.
+	state() sessionState
 	// close is called once the socket is closed.
 	close()
 }
+
+type sessionState uint8
+
+const (
+	ready     sessionState = iota // for another request
+	spent                         // the server has hung up, or sent stray bytes
+	outOfStep                     // the server has sent a reply that no request asked for
+)
 
 // A conn is a socket and the session on it.
 type conn struct {
@@ -54,6 +60,9 @@ func (c *conn) hangUp() {
 type connPool struct {
 	cfg *Config
 	connector
+	// overanswering origins get a new connection for each request, since a reply too many that is
+	// still on its way cannot be told from the next.
+	overanswering *originSet
 
 	mu    sync.Mutex
 	hosts map[string]*hostConns // only those with a connection
@@ -67,25 +76,40 @@ type hostConns struct {
 
 func newConnPool(cfg *Config, d *dialer) *connPool {
 	return &connPool{
-		cfg:       cfg,
-		connector: connector{dialer: d, proxy: cfg.Proxy, tls: tlsConfig(cfg), http2: newHTTP2Policy(cfg)},
-		hosts:     make(map[string]*hostConns),
+		cfg:           cfg,
+		connector:     connector{dialer: d, proxy: cfg.Proxy, tls: tlsConfig(cfg), http2: newHTTP2Policy(cfg)},
+		overanswering: newOriginSet(),
+		hosts:         make(map[string]*hostConns),
 	}
 }
 
 // get returns a connection for the chain's next request. It must be given to put.
 func (p *connPool) get(ctx context.Context, next *task.Chain) (*conn, *fault.Error) {
 	c := &conn{host: next.At.Host(), origin: next.At.Origin}
-	kept, surplus := p.checkOut(c, next.Redial, p.http2.allows(next))
-	closeAll(surplus)
-	if kept != nil {
-		return kept, nil
+	for {
+		kept, surplus := p.checkOut(c, next.Redial || p.overanswering.has(c.origin), p.http2.allows(next))
+		if closeAll(surplus); kept == nil {
+			break
+		}
+		if p.stateOf(kept) == ready {
+			return kept, nil
+		}
+		p.put(kept, false)
 	}
 	if err := p.open(ctx, c, next); err != nil {
 		p.put(c, false)
 		return nil, err
 	}
 	return c, nil
+}
+
+// stateOf looks at a connection between requests, and notes what that shows of its origin.
+func (p *connPool) stateOf(c *conn) sessionState {
+	state := c.state()
+	if state == outOfStep {
+		p.overanswering.add(c.origin)
+	}
+	return state
 }
 
 // checkOut returns an idle connection like want, if there is one, and those to be closed so that
@@ -102,7 +126,7 @@ func (p *connPool) checkOut(want *conn, redial, allowHTTP2 bool) (kept *conn, su
 	for i := len(h.idle) - 1; i >= 0 && !redial; i-- {
 		if c := h.idle[i]; c.origin == want.origin {
 			p.unlist(c)
-			if c.usable() && (allowHTTP2 || !c.isHTTP2()) && time.Since(c.idleSince) < maxIdleTime {
+			if (allowHTTP2 || !c.isHTTP2()) && time.Since(c.idleSince) < maxIdleTime {
 				return c, surplus
 			}
 			surplus = append(surplus, c)
@@ -116,9 +140,8 @@ func (p *connPool) checkOut(want *conn, redial, allowHTTP2 bool) (kept *conn, su
 
 // put keeps c for another request if it is reusable, and closes it if not.
 func (p *connPool) put(c *conn, reusable bool) {
-	if c.socket != nil && (!reusable || !c.rest()) {
+	if c.socket != nil && !reusable {
 		c.hangUp()
-		reusable = false
 	}
 	var surplus []*conn
 	p.mu.Lock()

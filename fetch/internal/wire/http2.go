@@ -7,12 +7,10 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
-	"sync"
 	"sync/atomic"
 
 	"golang.org/x/time/rate"
 
-	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
 )
 
@@ -30,9 +28,7 @@ type http2Policy struct {
 	transport *http.Transport
 	budget    *rate.Limiter
 	open      atomic.Int64
-
-	mu     sync.Mutex
-	broken *dedup.Cache[string, struct{}] // origins that answered over HTTP/1.1 what failed over HTTP/2
+	broken    *originSet // origins that answered over HTTP/1.1 what failed over HTTP/2
 }
 
 // streamKey carries a connection that is ready to the transport, which would otherwise dial.
@@ -43,7 +39,7 @@ func newHTTP2Policy(cfg *Config) *http2Policy {
 	window := min(max((16<<20)/max(cfg.Workers, 1), 64<<10), 512<<10)
 	p := &http2Policy{
 		budget: rate.NewLimiter(http2Rate, cfg.HTTP2Burst),
-		broken: dedup.NewCache[string, struct{}](1024, nil),
+		broken: newOriginSet(),
 		transport: &http.Transport{
 			DialTLSContext: func(ctx context.Context, _, _ string) (net.Conn, error) {
 				return ctx.Value(streamKey{}).(*tls.Conn), nil
@@ -60,13 +56,7 @@ func newHTTP2Policy(cfg *Config) *http2Policy {
 
 // allows reports whether the chain's next request may go over HTTP/2.
 func (p *http2Policy) allows(next *task.Chain) bool {
-	if next.HTTP1 || next.At.Scheme() != "https" {
-		return false
-	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	_, broken := p.broken.Get(next.At.Origin)
-	return !broken
+	return !next.HTTP1 && next.At.Scheme() == "https" && !p.broken.has(next.At.Origin)
 }
 
 // offers keeps half of the budget for retries, since a server may speak nothing but HTTP/2.
@@ -74,12 +64,6 @@ func (p *http2Policy) offers(next *task.Chain) bool {
 	return p.allows(next) &&
 		(next.Retries > 0 || p.open.Load() < maxHTTP2 && p.budget.Tokens() > float64(p.budget.Burst()/2)) &&
 		p.budget.Allow()
-}
-
-func (p *http2Policy) avoid(origin string) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.broken.Set(origin, struct{}{})
 }
 
 func (p *http2Policy) start(ctx context.Context, stream *tls.Conn, address string) (session, error) {
@@ -110,8 +94,12 @@ func (s *http2) roundTrip(ctx context.Context, req *request) (*reply, error) {
 	return &reply{status: resp.StatusCode, header: resp.Header, length: resp.ContentLength, body: resp.Body}, nil
 }
 
-func (s *http2) rest() bool   { return s.client.Err() == nil }
-func (s *http2) usable() bool { return s.client.Available() > 0 }
+func (s *http2) state() sessionState {
+	if s.client.Available() == 0 {
+		return spent
+	}
+	return ready
+}
 
 func (s *http2) close() {
 	s.client.Close()
