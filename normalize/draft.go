@@ -16,6 +16,8 @@ type draft struct {
 	start, host, port, path, query, fragment int
 
 	several bool // another URL follows the first, so no rule may edit the path, query or fragment
+
+	drop, keep *[]glob // the user's patterns for the host, once they are looked up
 }
 
 func (d *draft) isWeb() bool      { return d.host != 0 }

@@ -65,6 +65,9 @@ func (n *Normalizer) appendPart(dst, value []byte, i int, in part) (_ []byte, en
 			}
 		}
 		switch c := value[i]; {
+		case c == '#' && in != inFragment && isCharacterReference(value, i):
+			dst = append(dst, "%23"...)
+			i++
 		case c == '?' && in == inPath, c == '#' && in != inFragment:
 			return dst, i, met
 		case c == '\\' && in == inPath:
@@ -80,6 +83,23 @@ func (n *Normalizer) appendPart(dst, value []byte, i int, in part) (_ []byte, en
 		}
 	}
 	return dst, i, met
+}
+
+// isCharacterReference reports whether the # at value[i] is that of HTML's &#038; or &#x27;, perhaps
+// escaped once more. Its writer meant no fragment, and what follows may name the page.
+func isCharacterReference(value []byte, i int) bool {
+	if i == 0 || value[i-1] != '&' && value[i-1] != ';' {
+		return false
+	}
+	digits, base := value[i+1:], byte(10)
+	if len(digits) > 0 && lower(digits[0]) == 'x' {
+		digits, base = digits[1:], 16
+	}
+	size := 0
+	for size < len(digits) && hexValue(digits[size]) < base {
+		size++
+	}
+	return size > 0 && hasPrefix(digits[size:], ";")
 }
 
 func (n *Normalizer) appendCredential(dst, text []byte) []byte {

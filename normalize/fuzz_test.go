@@ -12,6 +12,8 @@ var scraps = strings.Split("http://|https://|https://|https://example.com/|https
 	"www.|m.|amp.|example.com|x.com|co.uk|é|ß|。|0x7f|1|1.2.3.4|[::1]|:|:80|:443|@|.|..|/|/|/|\\|?|?|&|&|=|;|#|#/|#!|"+
 	"%|%2e|%2F|%25|%20|%21|%27|%41|%3B|%0A|+| |\t|\n|\x00|\u00a0|\xc2|\xa0|'|(|[|a|b|B|s|a_long_name|utm_a|gclid|"+
 	"index.html|default.asp|amp|/amp|.amp|.html|&amp;|amp=1|;jsessionid=1|phpsessid|://|"+
+	"&#038;|&#x26;|abcdefghijk|v=abcdefghijk|10.1/|B000000001|https://youtube.com/watch?|https://youtube.com/embed/|"+
+	"https://twitter.com/|/status/1|https://dx.doi.org/10.1/|https://amazon.de/dp/|https://imgur.com/|.jpg|"+
 	",|%7C|,https://| example.com|.m.|.mobile.|"+
 	"https://google.com/url?q=|https://google.com/amp/s/|https://youtu.be/|https://a.cdn.ampproject.org/c/", "|")
 
@@ -55,7 +57,7 @@ func (c checker) check(t *testing.T, value []byte, mix uint32) {
 		}
 		below = key
 	}
-	mixed := *c.byLevel[1]
+	mixed := *c.byLevel[len(levels)-1]
 	for _, row := range ruleTable {
 		if !row.Fixed {
 			mixed.rules = mixed.rules&^row.bit | row.bit&ruleSet(mix)

@@ -9,7 +9,8 @@ import (
 // merges here. The steps are so ordered that none makes work for an earlier one: one pass reaches
 // the point where nothing changes, in linear time.
 func (n *Normalizer) loosen(d *draft) {
-	if n.rules.has(ruleRoute) && isRoute(d.buf[d.fragment:]) && !mayHoldURL(d.buf[d.fragment:]) {
+	// A site that writes #! means the fragment to name a page.
+	if route := d.buf[d.fragment:]; n.rules.has(ruleRoute) && isRoute(route) && route[1] != '!' && !mayHoldURL(route) {
 		d.buf = d.buf[:d.fragment]
 	}
 	n.loosenPath(d)
@@ -73,7 +74,7 @@ func (n *Normalizer) loosenPath(d *draft) {
 	path := d.pathText()
 	if hasSemicolonOrDoubleSlash(path) {
 		if n.rules.has(ruleSession) {
-			path = n.dropPathSessions(path)
+			path = n.dropPathSessions(d, path)
 		}
 		if n.rules.has(ruleSlashes) {
 			path = mergeSlashes(path)
@@ -101,7 +102,7 @@ func hasSemicolonOrDoubleSlash(path []byte) bool {
 }
 
 // dropPathSessions removes, in place, parameters such as ;jsessionid=1F2E from the segments.
-func (n *Normalizer) dropPathSessions(path []byte) []byte {
+func (n *Normalizer) dropPathSessions(d *draft, path []byte) []byte {
 	kept, segment := path[:0], 0
 	for from := 0; from < len(path); {
 		to := from + 1
@@ -112,7 +113,7 @@ func (n *Normalizer) dropPathSessions(path []byte) []byte {
 			segment = len(kept) + 1
 		}
 		// Taking the session off "..;jsessionid=1" would turn a name into a dot segment.
-		if path[from] == '/' || isDotSegment(kept[segment:]) || !n.isSession(path[from+1:to]) {
+		if path[from] == '/' || isDotSegment(kept[segment:]) || !n.isSession(d, path[from+1:to]) {
 			kept = append(kept, path[from:to]...)
 		}
 		from = to
@@ -120,10 +121,10 @@ func (n *Normalizer) dropPathSessions(path []byte) []byte {
 	return kept
 }
 
-func (n *Normalizer) isSession(param []byte) bool {
+func (n *Normalizer) isSession(d *draft, param []byte) bool {
 	name, value, found := bytes.Cut(param, []byte("="))
 	return found && n.params.lists(ruleSession, leadOf(wordAt(name, 0), len(name)), name, value, nil) &&
-		!mayHoldURL(param) && !matchesAny(n.keep, name)
+		!mayHoldURL(param) && !n.userKeeps(d, name)
 }
 
 // mergeSlashes shortens, in place, each run of slashes to one, or to two after a colon.
@@ -176,7 +177,7 @@ func indexPageSize(path []byte) int {
 	default:
 		return 0
 	}
-	if !admits(pageEndings, ending) {
+	if !isOneOf(pageEndings, ending) {
 		return 0
 	}
 	return len(tail) - slash - 1
@@ -199,7 +200,7 @@ func withoutAMP(path []byte) []byte {
 	return append(stem, ending...)
 }
 
-// decodeEntities takes "amp;" off the front of each piece of the query, and reports whether any
+// decodeEntities takes "amp;" or "#038;" off the front of each piece of the query, and reports whether any
 // had it. Sorting has moved such pieces, which in the link as written came after the plain one:
 // if sorted, they go last again, so that the repeats of a name are in their first order.
 func (d *draft) decodeEntities(sorted bool) bool {
@@ -226,13 +227,13 @@ func (d *draft) decodeEntities(sorted bool) bool {
 
 func trimEntities(param []byte) []byte {
 	for {
-		switch {
-		case hasPrefix(param, "amp;"):
-			param = param[len("amp;"):]
-		case hasPrefix(param, "amp%3B"):
-			param = param[len("amp%3B"):]
-		default:
+		i := slices.IndexFunc(ampersands, func(entity string) bool { return hasPrefix(param, entity) })
+		if i < 0 {
 			return param
 		}
+		param = param[len(ampersands[i]):]
 	}
 }
+
+// ampersands are the ways in which HTML goes on after & to write an ampersand, as a key has them.
+var ampersands = []string{"amp;", "amp%3B", "%23038;", "%2338;", "%230038;", "%23x26;", "%23X26;", "%23x0026;"}

@@ -65,7 +65,7 @@ func rulesPage() string {
 		printf("\n## Parameters that `%v` drops\n\n", rule)
 		if rule == ruleTracking {
 			printf("Names match in any letter case, and a final `*` stands for any ending. A site includes its `www.`,\n")
-			printf("`m.`, `mobile.` and `amp.` forms. A listed parameter stays if its value may hide another, as in\n`utm_source=mail;id=7`.\n\n")
+			printf("`m.`, `mobile.` and `amp.` forms. A listed parameter stays if its value may hide another, as in\n`utm_source=mail;id=7`. A name that an application might use too is dropped only with a value\nlike the tracker's, or an empty one.\n\n")
 		}
 		printf("| Platform | Names | Only |\n|---|---|---|\n")
 		for _, group := range paramGroups {
@@ -76,7 +76,10 @@ func rulesPage() string {
 			if group.sites != nil {
 				only = "on " + strings.ReplaceAll(strings.Join(group.sites, ", "), "*.", "any subdomain of ")
 			} else if group.values != nil {
-				only = "with the value " + strings.ReplaceAll(code(group.values...), "``", "(none)")
+				only = group.values.text
+			}
+			if group.except != "" {
+				only += ", and not if the name begins with " + code(strings.Fields(group.except)...)
 			}
 			printf("| %s | %s | %s |\n", group.platform, code(strings.Fields(group.names)...), only)
 		}
@@ -86,6 +89,25 @@ func rulesPage() string {
 	printf("| Page | Parameter |\n|---|---|\n")
 	for _, r := range redirectors {
 		printf("| %s | %s |\n", code(r.site+r.path), code(r.params...))
+	}
+	printf("\n## Items that `site-ids` knows\n\n")
+	printf("`*` stands for a part of a path with no slash or dot, and a final `/**` for any rest or none. A host\n")
+	printf("includes its `www.` and `m.` forms. The query is left out of the key, but for the parameters of the last\ncolumn and of `--keep-param`.\n\n")
+	printf("| Item | Hosts | Addresses | Key | Keeps |\n|---|---|---|---|---|\n")
+	for _, kind := range itemKinds {
+		forms, keeps := code(strings.Fields(kind.forms)...), ""
+		if kind.except != "" {
+			forms += "; not " + code(strings.Fields(kind.except)...)
+		}
+		if kind.keepsQuery {
+			keeps = "all"
+		} else if kind.keeps != nil {
+			keeps = code(kind.keeps...)
+		}
+		if kind.id.foldsCase {
+			forms += ", in any letter case"
+		}
+		printf("| %s | %s | %s | %s | %s |\n", kind.name, strings.Join(strings.Fields(kind.hosts), ", "), forms, code(kind.key), keeps)
 	}
 	printf("\n## Other schemes\n\nAny scheme of two or more characters is valid before `//`. Without the slashes, only these are:\n\n%s\n", code(opaqueSchemes[:]...))
 	printf("\n## Names for `--purell`\n\nThe names of purell's Go constants, such as `FlagSortQuery`, work too.\n\n| Kind | Names |\n|---|---|\n")

@@ -27,6 +27,9 @@ type Options struct {
 	// DropParams names more query parameters to drop, and KeepParams those that nothing may drop.
 	// Both match decoded names in any ASCII case; * stands for any text and ? for one character.
 	DropParams, KeepParams []string
+	// SiteDropParams and SiteKeepParams take the place of those two on some sites. A site is a host
+	// as a key spells it, and covers its subdomains; the longest that fits a URL wins.
+	SiteDropParams, SiteKeepParams map[string][]string
 	// Purell, if not empty, makes each key what github.com/PuerkitoBio/purell returns. It lists
 	// that package's flags ("sort-query", "FlagSortQuery") or sets of them ("safe",
 	// "usually-safe", "unsafe"). It replaces the rules, so the other fields must be left unset.
@@ -35,10 +38,11 @@ type Options struct {
 
 // A Normalizer makes keys. It is safe for concurrent use. Make one with [New].
 type Normalizer struct {
-	rules      ruleSet
-	params     *paramIndex
-	drop, keep []glob
-	purell     purell.NormalizationFlags
+	rules  ruleSet
+	params *paramIndex
+	chosen *chosenParams
+	items  *itemIndex
+	purell purell.NormalizationFlags
 }
 
 // New returns a Normalizer, or an error if an option is unknown or contradicts another.
@@ -46,7 +50,7 @@ func New(opts Options) (*Normalizer, error) {
 	if opts.Level < None || opts.Level > Loose {
 		return nil, fmt.Errorf("unknown level %d", int(opts.Level))
 	}
-	adjusted := len(opts.Enable)+len(opts.Disable)+len(opts.DropParams)+len(opts.KeepParams) > 0
+	adjusted := len(opts.Enable)+len(opts.Disable)+len(opts.DropParams)+len(opts.KeepParams)+len(opts.SiteDropParams)+len(opts.SiteKeepParams) > 0
 	if len(opts.Purell) > 0 {
 		if adjusted || opts.Level != Standard {
 			return nil, errors.New("purell flags replace the rules, so they take no level, rule or parameter beside them")
@@ -65,13 +69,14 @@ func New(opts Options) (*Normalizer, error) {
 		return nil, errors.New("level none does not parse URLs: changing rules or parameters needs level safe or above")
 	}
 	n := &Normalizer{rules: rules, params: knownParams()}
-	if n.drop, err = parseGlobs(opts.DropParams); err != nil {
+	if rules.has(ruleSiteIDs) {
+		n.items = knownItems()
+	}
+	var drops bool
+	if n.chosen, drops, err = newChosenParams(&opts); err != nil {
 		return nil, err
 	}
-	if n.keep, err = parseGlobs(opts.KeepParams); err != nil {
-		return nil, err
-	}
-	if len(n.drop) > 0 {
+	if drops {
 		n.rules |= ruleDropParam
 	}
 	return n, nil
@@ -113,7 +118,7 @@ func (n *Normalizer) AppendKey(dst, value []byte) ([]byte, error) {
 	}
 	if d.isWeb() {
 		n.rewrite(&d)
-		if n.rules.has(ruleUnwrap|ruleAMP) && d.mayWrap() {
+		if n.rules.has(ruleUnwrap|ruleAMP) && d.mayWrap() || n.rules.has(ruleSiteIDs) && n.items.mayHold(d.hostName()) {
 			n.unwrap(&d)
 		}
 	}

@@ -46,6 +46,10 @@ var pinnedKeys = map[Level][][2]string{
 		{"https://example.com/#%2Fx", "https://example.com/"},
 		{"https://example.com#/%61 b?c#d", "https://example.com/#/a%20b?c#d"},
 		{"https://example.com/#!x", same},
+		{"https://example.com/?t=post&#038;p=1#top", "https://example.com/?t=post&%23038;p=1"},
+		{"https://example.com/it&#x27;s?a&amp;#38;b", "https://example.com/it&%23x27;s?a&amp;%2338;b"},
+		{"https://example.com/?a&#038", "https://example.com/?a&"},
+		{"https://example.com/a#12;", "https://example.com/a"},
 		{"https://example.com/#inbox/7", same},
 		{"https://example.com/#%21/", "https://example.com/"},
 		{"https://example.com/#a%2Fb", "https://example.com/"},
@@ -78,9 +82,13 @@ var pinnedKeys = map[Level][][2]string{
 		{"data:text/plain,a\r\n b", "data:text/plain,a b"},
 	},
 	Standard: {
-		{"https://example.com/a?UTM_x=1&id=3&FbClId=y&gclid#/r", "https://example.com/a?id=3#/r"},
+		{"https://example.com/a?UTM_x=mail&id=3&FbClId=y&gclid#/r", "https://example.com/a?id=3#/r"},
 		{"https://example.com/?utm%5Fsource=a;b", "https://example.com/"},
 		{"https://example.com/?utm_source=a;id=7", same},
+		{"https://example.com/?utm_datum=WGS84&utm_e=5.5e5&utm_hemisphere=north&utm_id=7&utm_x=500000&utm_zone=33N", same},
+		{"https://example.com/?utm_term=7&utm_brand=wired&utm_id=120210000000&utm_team=%E6%97%A5&utm_b=", "https://example.com/"},
+		{"https://example.com/?ef_id=1&epik=saga&mc_cid=12&pk_content=40712&s_cid=3&sccid=4006381333931", same},
+		{"https://example.com/?ef_id=YQ7zAAAB:G:s&mc_cid=0123456789&pk_content=banner&s_cid=em_12", "https://example.com/"},
 		{"https://example.com/?cid=1&feature=2&gclid2=3&id=4&ref=5&s=6&si=7&sid=8&source=9&t=0&utm=1", same},
 		{"https://example.com/?b=2&a=9&b=1&a&a-=1&A=1", "https://example.com/?A=1&a=9&a&a-=1&b=2&b=1"},
 		{"https://example.com/?long_name_b=1&long_name=3&long_nam=4&long_name=2", "https://example.com/?long_nam=4&long_name=3&long_name=2&long_name_b=1"},
@@ -117,6 +125,11 @@ var pinnedKeys = map[Level][][2]string{
 		{"https://a.m.github.io/", same},
 		{"https://a.maps.example.com/", same},
 		{"https://example.com/#inbox/7", "https://example.com/"},
+		{"https://example.com/#!/post/a", same},
+		{"https://example.com/?t=post&#038;p=1&amp;#x26;utm_source=a", "https://example.com/?p=1&t=post"},
+		{"https://example.com/?cfid=3&CFID=418207&CFTOKEN=9", "https://example.com/?cfid=3"},
+		{"https://m.youtube.com/embed/abcdefghijk?start=3", "https://youtube.com/watch?v=abcdefghijk"},
+		{"http://dx.doi.org/10.1000%2FAb%3c", "https://doi.org/10.1000/ab%3C"},
 		{"https://example.com/web/1/http://example.org//a/", "https://example.com/web/1/http://example.org/a"},
 		{"https://example.com/a/Default.ASPX?b=1", "https://example.com/a?b=1"},
 		{"https://example.com/a/index.php/amp/index.htm/", "https://example.com/a"},
@@ -206,6 +219,11 @@ func TestLineBreakIsRefusedWhereItWouldStay(t *testing.T) {
 
 func TestOptions(t *testing.T) {
 	list := strings.Fields
+	bySite := Options{
+		DropParams:     list("all"),
+		SiteDropParams: map[string][]string{"a.b": list("ref sort*"), "shop.a.b": {}},
+		SiteKeepParams: map[string][]string{"shop.a.b": list("utm_*"), "keep.a.b": list("ref")},
+	}
 	for _, c := range []struct {
 		opts        Options
 		value, want string
@@ -223,6 +241,15 @@ func TestOptions(t *testing.T) {
 		{Options{DropParams: list("*"), KeepParams: list("id")}, "http://a.b/?x=1&id=2", "http://a.b/?id=2"},
 		{Options{KeepParams: list("utm_c*")}, "http://a.b/?utm_source=1&utm_content=2", "http://a.b/?utm_content=2"},
 		{Options{Level: Loose, KeepParams: list("jsessionid")}, "https://a.b/;jsessionid=1", "https://a.b/;jsessionid=1"},
+		{bySite, "http://a.b/?ref=1&all=2&utm_term=3", "http://a.b/?all=2"},
+		{bySite, "http://www.a.b./?REF=1&sort_by=2", "http://www.a.b/"},
+		{bySite, "http://shop.a.b/?ref=1&all=2&utm_term=3", "http://shop.a.b/?all=2&ref=1&utm_term=3"},
+		{bySite, "http://keep.a.b/?ref=1&sort=2", "http://keep.a.b/?ref=1"},
+		{bySite, "http://ba.b/?ref=1&all=2", "http://ba.b/?ref=1"},
+		{Options{Level: Loose, SiteKeepParams: map[string][]string{"en.m.example.org": list("gclid")}}, "https://en.m.example.org/?gclid=1", "https://en.example.org/?gclid=1"},
+		{Options{Level: Loose, KeepParams: list("t")}, "https://youtu.be/abcdefghijk?t=9&list=a", "https://youtube.com/watch?t=9&v=abcdefghijk"},
+		{Options{Level: Loose, KeepParams: list("*")}, "https://youtube.com/watch?v=abcdefghijk&t=9", "https://youtube.com/watch?t=9&v=abcdefghijk"},
+		{Options{Level: Loose, SiteKeepParams: map[string][]string{"twitter.com": list("s")}}, "https://twitter.com/a/status/1?s=2", "https://x.com/i/status/1?s=2"},
 		{Options{Purell: list("safe FlagSortQuery")}, " HTTP://A.b:80/a%2Fb?z=1&y#f", "http://a.b/a/b?y=&z=1#f"},
 		{Options{Purell: list("unsafe")}, "https://www.a.b/c/", "http://a.b/c"},
 		{Options{Purell: list("safe")}, "http://a b/", ""},
@@ -318,13 +345,13 @@ func TestEveryListedParameterIsDropped(t *testing.T) {
 	for _, group := range paramGroups {
 		for name := range strings.FieldsSeq(group.names) {
 			page, value := "https://example.com/", "7"
+			if values := []string{"a-long-token-7", "0", "1", "amp"}; group.values != nil {
+				value = values[slices.IndexFunc(values, func(v string) bool { return group.values.fits([]byte(v)) })]
+			}
 			if group.sites != nil {
 				page = "https://" + group.sites[0] + "/"
 			} else if group.rule == ruleTracking {
 				tracking++
-			}
-			if group.values != nil {
-				value = group.values[0]
 			}
 			url := page + "?" + strings.ToUpper(strings.Replace(name, "*", "x", 1)) + "=" + value
 			if got, _ := n.Key(url); got != page {

@@ -11,10 +11,10 @@ import (
 // States hold fingerprints of keys, so a key that changes lets its URL through again. These digests
 // notice a change that pinnedKeys has no case for: in a rule, in a list, or in a library's tables.
 var pinnedDigests = map[Level]string{
-	None:     "ee1238d90ce5f7ad",
-	Safe:     "d48520748f98136e",
-	Standard: "88b381044b88bfb0",
-	Loose:    "0eb64bc5c9bb2881",
+	None:     "077d1763f73e37a7",
+	Safe:     "35d668226a2b1e0f",
+	Standard: "db31d93c2e275a7d",
+	Loose:    "0d8453ffb40bcca5",
 }
 
 func TestKeysOfStatesStayValid(t *testing.T) {

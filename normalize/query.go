@@ -50,11 +50,11 @@ func (n *Normalizer) rewritePieces(d *draft, room []piece) bool {
 		for ; ends != 0; ends &= ends - 1 {
 			end := block + bits.TrailingZeros64(ends)
 			lead := leadOf(binary.LittleEndian.Uint64(query[start:]), end-start)
-			if start == end || n.params.mayHold(lead) || n.rules.has(ruleDropParam) {
+			if start == end || n.params.mayHold(lead) || n.rules.has(ruleDropParam) && n.chosen.mayDrop(lead) {
 				if site == nil {
 					site = siteOf(d.hostName())
 				}
-				if n.drops(query[start:end], lead, site) {
+				if n.drops(d, query[start:end], lead, site) {
 					start, dropped = end+1, true
 					continue
 				}

@@ -83,10 +83,11 @@ const (
 	ruleEntities
 	ruleAMP
 	ruleUnwrap
+	ruleSiteIDs
 	ruleDropParam // not in the table: Options.DropParams turns it on
 
 	looseRules = ruleScheme | ruleWWW | ruleUserinfo | ruleRoute | ruleSlashes | ruleIndex |
-		ruleSession | ruleEntities | ruleAMP | ruleUnwrap
+		ruleSession | ruleEntities | ruleAMP | ruleUnwrap | ruleSiteIDs
 	queryRules = ruleTracking | ruleSortQuery | ruleEmptyQuery | ruleSession | ruleAMP | ruleDropParam
 )
 

@@ -21,7 +21,7 @@ var ruleTable = [...]ruleRow{
 	}},
 	{ruleSyntax, Rule{
 		Name: "syntax", Level: Safe, Fixed: true,
-		Summary: "Read the URL as a browser does: lower-case scheme, `/` for a backslash and for an empty path, no tabs or line breaks, no empty userinfo",
+		Summary: "Read the URL as a browser does: lower-case scheme, `/` for a backslash and for an empty path, no tabs or line breaks, no empty userinfo. But the `#` of HTML's `&#038;` and its like begins no fragment",
 		Before:  `HTTPS://example.com\a`, After: "https://example.com/a",
 	}},
 	{ruleHost, Rule{
@@ -109,7 +109,7 @@ var ruleTable = [...]ruleRow{
 	}},
 	{ruleRoute, Rule{
 		Name: "route", Level: Loose,
-		Summary: "Drop a fragment that is a route",
+		Summary: "Drop a fragment that is a route, unless it begins with `#!`",
 		Before:  "https://example.com/#/inbox", After: "https://example.com/",
 		Risk: "The views of a single-page application matter to you; the download is still the same",
 	}},
@@ -133,7 +133,7 @@ var ruleTable = [...]ruleRow{
 	}},
 	{ruleEntities, Rule{
 		Name: "entities", Level: Loose,
-		Summary: "Read `&amp;` in the query as `&`",
+		Summary: "Read `&amp;` and `&#038;` in the query as `&`",
 		Before:  "https://example.com/?a=1&amp;b=2", After: "https://example.com/?a=1&b=2",
 		Risk: "The server sees the name `amp;b`, so the two may give different pages even though one was meant",
 	}},
@@ -148,5 +148,11 @@ var ruleTable = [...]ruleRow{
 		Summary: "Take the target of a known redirector, and the video of `youtu.be/ID`",
 		Before:  "https://google.com/url?q=https%3A%2F%2Fexample.com%2Fa", After: "https://example.com/a",
 		Risk: "The wrapped link comes first, and its redirector answers with a warning page in place of the target",
+	}},
+	{ruleSiteIDs, Rule{
+		Name: "site-ids", Level: Loose,
+		Summary: "Write a video, post, product or paper of a few large sites by its ID alone",
+		Before:  "https://youtube.com/shorts/abcdefghijk", After: "https://youtube.com/watch?v=abcdefghijk",
+		Risk: "The frame around the item matters to you: the player or the page, the playlist, the start time, the seller",
 	}},
 }

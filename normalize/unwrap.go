@@ -59,21 +59,33 @@ func (n *Normalizer) unwrap(d *draft) {
 }
 
 // unwrapOnce returns the key of what d wraps, built after d in the same buffer, along with that
-// target as it was written and the rule that found it. If d wraps no web URL, inner is zero.
+// target as it was written and the rule that found it. If d wraps no web URL, inner is zero. Every
+// other address of a site's item counts as a wrapper of its usual one.
 func (n *Normalizer) unwrapOnce(d *draft) (inner draft, target []byte, rule ruleSet) {
-	if d.port != d.path || !d.mayWrap() {
+	if d.port != d.path {
 		return draft{}, nil, 0
 	}
-	buf, rule := n.appendTarget(d)
+	var buf []byte
+	if d.mayWrap() {
+		buf, rule = n.appendTarget(d)
+	}
+	if rule == 0 && n.rules.has(ruleSiteIDs) {
+		buf, rule = n.appendItemURL(d)
+	}
 	if rule == 0 || mayHoldURL(d.buf[d.path:]) {
 		return draft{}, nil, 0
 	}
 	target = buf[len(d.buf):]
 	inner = draft{buf: buf, start: len(buf)}
+	if rule == ruleSiteIDs { // the item is still that of the site that the URL named
+		inner.drop, inner.keep = d.drop, d.keep
+	}
 	if err := n.parse(&inner, target); err != nil {
 		return draft{}, nil, 0
 	}
-	n.rewrite(&inner)
+	if n.rewrite(&inner); bytes.Equal(inner.buf[inner.start:], d.buf[d.start:]) {
+		return draft{}, nil, 0
+	}
 	return inner, target, rule
 }
 
@@ -176,7 +188,7 @@ func cachedPage(site, path []byte) []byte {
 func appendVideoURL(d *draft) ([]byte, ruleSet) {
 	id := bytes.TrimSuffix(d.pathText()[1:], []byte("/"))
 	for _, c := range id {
-		if !isLetter(c) && !isDigit(c) && c != '-' && c != '_' {
+		if !isBase64URL(c) {
 			return nil, 0
 		}
 	}
