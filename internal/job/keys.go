@@ -22,6 +22,18 @@ type KeySettings struct {
 	KeepParams []string `json:"keep-param,omitempty"`
 	Purell     []string `json:"purell,omitempty"`
 	Also       []string `json:"also,omitempty"` // columns, in the order that fingerprints take them
+
+	Sites *SiteParams `json:"sites,omitempty"`
+	// HasSiteIDs is stored where level loose includes the rule site-ids, as it did not in 0.1.0 and 0.2.0.
+	HasSiteIDs bool `json:"site-ids,omitempty"`
+}
+
+const siteIDs = "site-ids"
+
+func (k *KeySettings) isLoose() bool { return k.Level == normalize.Loose.String() }
+
+func (k *KeySettings) disablesSiteIDs() bool {
+	return slices.ContainsFunc(k.Disable, func(rule string) bool { return strings.EqualFold(rule, siteIDs) })
 }
 
 // Normalizer returns what makes the keys.
@@ -30,13 +42,20 @@ func (k *KeySettings) Normalizer() (*normalize.Normalizer, error) {
 	if err != nil {
 		return nil, hint.Usage(err)
 	}
-	normalizer, err := normalize.New(normalize.Options{
+	opts := normalize.Options{
 		Level: level, Enable: k.Enable, Disable: k.Disable, DropParams: k.DropParams, KeepParams: k.KeepParams, Purell: k.Purell,
-	})
-	if err != nil {
-		return nil, hint.Usage(err)
 	}
-	return normalizer, nil
+	if k.Sites != nil {
+		opts.SiteDropParams, opts.SiteKeepParams = k.Sites.Drop, k.Sites.Keep
+	}
+	normalizer, err := normalize.New(opts)
+	switch {
+	case err == nil:
+		return normalizer, nil
+	case k.Sites != nil && (level == normalize.None || len(k.Purell) > 0):
+		return nil, hint.With(hint.Usage(err), "take drop-param and keep-param out of the file of --sites")
+	}
+	return nil, hint.Usage(err)
 }
 
 // A setting is a flag and its value.
@@ -44,16 +63,17 @@ type setting struct{ name, value string }
 
 // byFlag returns each flag's values, sorted and in lower case, or "" where it has none.
 func (k *KeySettings) byFlag() []setting {
-	joined := func(items []string) string {
-		items = strings.Split(strings.ToLower(strings.Join(items, ",")), ",")
-		slices.Sort(items)
-		return strings.Join(slices.Compact(items), ",")
-	}
 	return []setting{
 		{"normalize", k.Level}, {"enable", joined(k.Enable)}, {"disable", joined(k.Disable)},
 		{"drop-param", joined(k.DropParams)}, {"keep-param", joined(k.KeepParams)}, {"purell", joined(k.Purell)},
 		{"also", joined(k.Also)},
 	}
+}
+
+func joined(items []string) string {
+	items = strings.Split(strings.ToLower(strings.Join(items, ",")), ",")
+	slices.Sort(items)
+	return strings.Join(slices.Compact(items), ",")
 }
 
 // String returns the settings as flags.
@@ -63,6 +83,9 @@ func (k *KeySettings) String() string {
 		if s.value != "" {
 			flags = append(flags, "--"+s.name+" "+s.value)
 		}
+	}
+	if k.Sites != nil {
+		flags = append(flags, "--sites "+k.Sites.String())
 	}
 	return strings.Join(flags, " ")
 }
@@ -75,6 +98,9 @@ func DecodeKeySettings(stored []byte) (*KeySettings, error) {
 	if err := decoder.Decode(&k); err != nil {
 		return nil, hint.With(fmt.Errorf("cannot read the stored key settings: %w", err), "use the release of urlsieve that stored them")
 	}
+	if k.isLoose() && !k.HasSiteIDs && !k.disablesSiteIDs() {
+		k.Disable = append(k.Disable, siteIDs)
+	}
 	return &k, nil
 }
 
@@ -86,17 +112,24 @@ func (k *KeySettings) agree(stored []byte) ([]byte, error) {
 		if len(k.Purell) == 0 {
 			settings.Level = cmp.Or(k.Level, normalize.Standard.String())
 		}
+		settings.Sites, settings.HasSiteIDs = k.Sites.toStore(), k.isLoose() && !k.disablesSiteIDs()
 		return json.Marshal(settings)
 	}
 	earlier, err := DecodeKeySettings(stored)
 	if err != nil {
 		return nil, err
 	}
+	if earlier.isLoose() && !earlier.HasSiteIDs && len(k.Disable) > 0 { // an earlier release could not name it
+		k.Disable = append(slices.Clip(k.Disable), siteIDs)
+	}
 	for i, given := range k.byFlag() {
 		if given.value != "" && given != earlier.byFlag()[i] {
 			return nil, hint.With(hint.Usagef("--%s %s contradicts the stored keys, which were made with %s", given.name, given.value, earlier),
 				"leave --%s out, or start another --state or --redis-prefix", given.name)
 		}
+	}
+	if earlier.Sites, err = k.Sites.agree(earlier.Sites); err != nil {
+		return nil, err
 	}
 	*k = *earlier
 	return stored, nil

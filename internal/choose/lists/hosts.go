@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"net/netip"
-	"strings"
 
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/choose/facet"
@@ -17,8 +16,9 @@ import (
 type Hosts struct {
 	set
 	hasLength [256]bool // of a name, so that most endings of a host need no look-up
-	// keysDropLabels tells that the key of www.example.com may have the host example.com.
-	keysDropLabels bool
+	// keysChangeHosts tells that the key of www.example.com may have the host example.com, or that of
+	// twitter.com the host x.com.
+	keysChangeHosts bool
 
 	// Strays counts the lines that were neither names nor comments, and FirstStray is FILE:LINE.
 	Strays     int64
@@ -30,8 +30,9 @@ type Hosts struct {
 
 // NewHosts returns an empty list that may take so many bytes, for keys that are made by keys.
 func NewHosts(room int64, keys *normalize.Normalizer) *Hosts {
-	key, _ := keys.Key("https://www.example.com/")
-	return &Hosts{set: newSet(room), keysDropLabels: !strings.Contains(key, "www.")}
+	const probe = "https://www.twitter.com/a/status/1"
+	key, _ := keys.Key(probe)
+	return &Hosts{set: newSet(room), keysChangeHosts: key != probe}
 }
 
 // Write adds the names in a batch of lines.
@@ -102,12 +103,12 @@ func (h *Hosts) Match(b *pipeline.Batch, found []bool) {
 		}
 		host := facet.HostOf(b.Key(i))
 		h.askAbout(&q, host, i, found)
-		if !h.keysDropLabels {
+		if !h.keysChangeHosts {
 			continue
 		}
 		// The list may name the host as it was written. A redirector's host is not the row's.
 		written := facet.HostOf(normalize.Trim(b.URL(i)))
-		if !bytes.Equal(written, host) && bytes.Equal(facet.DomainOf(written), facet.DomainOf(host)) {
+		if !bytes.Equal(written, host) && (bytes.Equal(facet.DomainOf(written), facet.DomainOf(host)) || normalize.SameSite(written, host)) {
 			h.askAbout(&q, written, i, found)
 		}
 	}

@@ -88,8 +88,8 @@ func TestHostsInEveryFormOfLine(t *testing.T) {
 
 func TestHostsWhoseLabelsAKeyDrops(t *testing.T) {
 	keys := keysAt(t, normalize.Loose)
-	expectMatches(t, hostsOf(t, "m.example.com\nexample.org\ngoogle.com\n", keys), keys,
-		"https://m.example.com/ https://www.example.org/",
+	expectMatches(t, hostsOf(t, "m.example.com\nexample.org\ngoogle.com\ntwitter.com\n", keys), keys,
+		"https://m.example.com/ https://www.example.org/ https://twitter.com/a/status/1",
 		"https://example.com/ https://shop.example.com/ https://google.com/url?q=https://example.net/")
 }
 
