@@ -26,15 +26,15 @@ type KeySettings struct {
 	Sites *SiteParams `json:"sites,omitempty"`
 	// HasSiteIDs is stored where level loose includes the rule site-ids, as it did not in 0.1.0 and 0.2.0.
 	HasSiteIDs bool `json:"site-ids,omitempty"`
+
+	predatesSiteIDs bool // the settings are those of a set without it
 }
 
 const siteIDs = "site-ids"
 
 func (k *KeySettings) isLoose() bool { return k.Level == normalize.Loose.String() }
 
-func (k *KeySettings) disablesSiteIDs() bool {
-	return slices.ContainsFunc(k.Disable, func(rule string) bool { return strings.EqualFold(rule, siteIDs) })
-}
+func isSiteIDs(rule string) bool { return strings.EqualFold(rule, siteIDs) }
 
 // Normalizer returns what makes the keys.
 func (k *KeySettings) Normalizer() (*normalize.Normalizer, error) {
@@ -44,6 +44,9 @@ func (k *KeySettings) Normalizer() (*normalize.Normalizer, error) {
 	}
 	opts := normalize.Options{
 		Level: level, Enable: k.Enable, Disable: k.Disable, DropParams: k.DropParams, KeepParams: k.KeepParams, Purell: k.Purell,
+	}
+	if k.predatesSiteIDs {
+		opts.Disable = append(slices.Clip(k.Disable), siteIDs)
 	}
 	if k.Sites != nil {
 		opts.SiteDropParams, opts.SiteKeepParams = k.Sites.Drop, k.Sites.Keep
@@ -98,9 +101,7 @@ func DecodeKeySettings(stored []byte) (*KeySettings, error) {
 	if err := decoder.Decode(&k); err != nil {
 		return nil, hint.With(fmt.Errorf("cannot read the stored key settings: %w", err), "use the release of urlsieve that stored them")
 	}
-	if k.isLoose() && !k.HasSiteIDs && !k.disablesSiteIDs() {
-		k.Disable = append(k.Disable, siteIDs)
-	}
+	k.predatesSiteIDs = k.isLoose() && !k.HasSiteIDs
 	return &k, nil
 }
 
@@ -112,15 +113,15 @@ func (k *KeySettings) agree(stored []byte) ([]byte, error) {
 		if len(k.Purell) == 0 {
 			settings.Level = cmp.Or(k.Level, normalize.Standard.String())
 		}
-		settings.Sites, settings.HasSiteIDs = k.Sites.toStore(), k.isLoose() && !k.disablesSiteIDs()
+		settings.Sites, settings.HasSiteIDs = k.Sites.toStore(), k.isLoose()
 		return json.Marshal(settings)
 	}
 	earlier, err := DecodeKeySettings(stored)
 	if err != nil {
 		return nil, err
 	}
-	if earlier.isLoose() && !earlier.HasSiteIDs && len(k.Disable) > 0 { // an earlier release could not name it
-		k.Disable = append(slices.Clip(k.Disable), siteIDs)
+	if earlier.predatesSiteIDs {
+		k.Disable = slices.DeleteFunc(slices.Clone(k.Disable), isSiteIDs)
 	}
 	for i, given := range k.byFlag() {
 		if given.value != "" && given != earlier.byFlag()[i] {
