@@ -68,6 +68,7 @@ type Config struct {
 	HostWorkers int     // requests in flight, and open connections, for each host name
 	HostRate    float64 // requests a second for each host name; 0 is no limit
 	SharedPace  SharedPace
+	SharedJobs  SharedJobs
 	ByteRate    int64 // bytes a second in all; 0 is no limit
 
 	Timeout      time.Duration // without progress; 0 is no limit

@@ -73,7 +73,9 @@ func (a *attempt) request() (reply, error) {
 	case a.hop == nil:
 		return reply{again: true}, nil
 	}
-	w.sched.Observe(turn, a.hop.Status)
+	if err := w.observe(turn, a.hop.Status); err != nil {
+		return reply{}, err
+	}
 	return a.receiveWhole()
 }
 
@@ -140,7 +142,7 @@ func (w *worker) claim(turn *schedule.Turn) (bool, error) {
 	if !due || w.cfg.SharedPace == nil {
 		return due, nil
 	}
-	wait, err := w.cfg.SharedPace.Take(w.ctx, turn.Host(), interval)
+	wait, err := w.takeSharedTurn(turn, interval)
 	if err == nil && wait > 0 {
 		w.sched.Pause(turn, wait)
 	}

@@ -47,6 +47,7 @@ type Pool struct {
 	client *wire.Client
 	sink   store.Sink // nil if bodies are not saved
 	shelf  *resume.Shelf
+	claims claimQueue
 
 	producers   sync.WaitGroup
 	results     chan finished
@@ -91,6 +92,9 @@ func start(ctx context.Context, cfg Config, deliver func([]Result) error, net wi
 	for range workers {
 		p.producers.Go((&worker{Pool: p}).run)
 	}
+	if cfg.SharedJobs != nil {
+		p.producers.Go(p.watchOthers)
+	}
 	go p.deliverAll(deliver)
 	return p, nil
 }
@@ -112,8 +116,7 @@ func (p *Pool) Add(job Job) error {
 	switch {
 	case p.stopped.Load() || p.ctx.Err() != nil:
 	case unusable != nil:
-		p.submit(finished{Result: newResult(t, reply{err: unusable})})
-		return nil
+		return p.refuse(t, unusable)
 	case p.sched.Add(t):
 		return nil
 	}
@@ -121,6 +124,20 @@ func (p *Pool) Add(job Job) error {
 		return err
 	}
 	return ErrStopped
+}
+
+// refuse ends a job that cannot be requested. If another pool holds it, that one will say so.
+func (p *Pool) refuse(t *task.Task, why *fault.Error) error {
+	switch standing, err := p.claimJob(t); {
+	case err != nil:
+		p.fail(err)
+		return err
+	case standing != Free:
+		p.submit(elsewhere(t, standing))
+	default:
+		p.submit(finished{Result: newResult(t, reply{err: why})})
+	}
+	return nil
 }
 
 // Stop lets the requests in flight finish and starts no more. The other jobs get no result.
@@ -134,7 +151,7 @@ func (p *Pool) Stop() {
 func (p *Pool) Done() <-chan struct{} { return p.ctx.Done() }
 
 // Wait blocks until every result is delivered, and releases the pool. It is called once. Its error
-// is what ended the run early: the context, the disk, deliver or the shared pace, never a failed job.
+// is what ended the run early: the context, the disk, deliver or what is shared, never a failed job.
 func (p *Pool) Wait() error {
 	p.sched.Close()
 	p.producers.Wait()

@@ -31,6 +31,8 @@ const (
 	Failed  Outcome = "failed"  // it was not
 	Blocked Outcome = "blocked" // robots.txt, a robots tag or the address guard forbade it
 	Invalid Outcome = "invalid" // the job holds no URL
+	// Elsewhere is that of a job which another pool ended; see SharedJobs. The result tells no more.
+	Elsewhere Outcome = "elsewhere"
 )
 
 // A Result is the end of a job.
@@ -40,7 +42,7 @@ type Result struct {
 	Outcome Outcome
 	// Settled means that asking again is pointless: the body is saved, or the failure will not pass.
 	Settled bool
-	Err     *Error // nil if the outcome is OK
+	Err     *Error // nil if the outcome is OK or Elsewhere
 
 	Status      int    // of the last response; 0 if the last request got none
 	FinalURL    string // after redirects, without credentials

@@ -32,6 +32,9 @@ func (w *worker) run() {
 }
 
 func (w *worker) serve(turn *schedule.Turn) error {
+	if left, err := w.leaveToOthers(turn); left || err != nil {
+		return err
+	}
 	t, c := turn.Task, turn.Task.Chain()
 	if turn.Refusal != nil {
 		if last := c.Failure; last != nil {

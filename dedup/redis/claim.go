@@ -21,6 +21,8 @@ const (
 	Seen
 	// Leased means that the fingerprint is in the hands of another run, which may yet give it up.
 	Leased
+	// Failed means that another run has tried the fingerprint in vain. Only a run that called Join gets it.
+	Failed
 )
 
 const (
@@ -72,7 +74,7 @@ func (s *Set) Look(ctx context.Context, prints []dedup.Fingerprint, answers []An
 	return nil
 }
 
-var answerTo = [...]Answer{free: Claimed, lasting: Seen, inOwnHands: Seen, inOtherHands: Leased}
+var answerTo = [...]Answer{free: Claimed, lasting: Seen, inOwnHands: Seen, inOtherHands: Leased, failedElsewhere: Failed}
 
 func (s *Set) lookAt(ctx context.Context, keys []string, answers []Answer) error {
 	values, err := s.read(ctx, keys)

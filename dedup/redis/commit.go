@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	goredis "github.com/redis/go-redis/v9"
 
@@ -62,14 +61,5 @@ func (s *Set) Settle(ctx context.Context, prints []dedup.Fingerprint) error {
 	if s.dryRun || len(prints) == 0 {
 		return nil
 	}
-	for part := range slices.Chunk(prints, pipelineSize) {
-		err := s.retry(ctx, func(ctx context.Context) error {
-			_, err := s.setAll(ctx, s.prefix.entries(part), settled)
-			return err
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return s.retry(ctx, s.verify)
+	return s.overwrite(ctx, prints, settled)
 }

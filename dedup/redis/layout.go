@@ -14,13 +14,15 @@ import (
 // format is the version of the layout below, which docs/formats.md describes too.
 //
 //	P:settings        JSON: the format, the seed and the key settings
-//	P:u:FINGERPRINT   a claim, or "1" once settled
+//	P:u:FINGERPRINT   a claim, the mark of a try in vain, or "1" once settled
 //	P:{RUN}:lease     exists while the run is alive
 //	P:{RUN}:done      the run's claims are lasting up to this batch
 //	P:host:NAME       the host's next turn, in microseconds of the server's clock
+//	P:slow:{P:host:NAME}  the least time between its turns while it is overloaded, in microseconds
 //	P:mark:N          a random text on each master of a cluster, missed if the master comes back empty
 //
 // The braces put a run's two keys in one cluster slot, so that one MGET reads both at one instant.
+// They do the same for a host's two keys.
 const format = 1
 
 // DefaultPrefix begins the name of every key, unless Options gives another prefix.
@@ -54,6 +56,8 @@ func (p prefix) done(run runID) string   { return string(p) + ":{" + run.String(
 func (p prefix) host(name string) string { return string(p) + ":host:" + name }
 func (p prefix) mark(n int) string       { return string(p) + ":mark:" + strconv.Itoa(n) }
 func (p prefix) entryPattern() string    { return string(p) + ":u:" + strings.Repeat("?", printSize) }
+
+func (p prefix) slowdown(name string) string { return string(p) + ":slow:{" + p.host(name) + "}" }
 
 func (p prefix) leasePattern() string {
 	return string(p) + ":{" + strings.Repeat("[0-9a-f]", 2*len(runID{})) + "}:lease"

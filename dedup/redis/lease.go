@@ -21,6 +21,8 @@ type run struct {
 	committed uint64
 	failed    error // why the next batch was not answered; no commit may ever cover it
 
+	joined uint64 // the server's time at Join, in ticks, or 0
+
 	groupsFail bool // so many of the last keys were taken that most groups would hold one
 
 	stop    chan struct{} // nil until the lease is taken

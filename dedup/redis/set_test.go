@@ -56,7 +56,7 @@ func tryClaim(s *Set, letters string) (string, error) {
 	err := s.Claim(context.Background(), printsOf(letters), answers)
 	var initials []byte
 	for _, answer := range answers {
-		initials = append(initials, "CSL"[answer])
+		initials = append(initials, "CSLF"[answer])
 	}
 	return string(initials), err
 }

@@ -18,6 +18,7 @@ const (
 	lasting
 	inOwnHands
 	inOtherHands
+	failedElsewhere
 )
 
 // judge returns the standing of each value, asking the server about the runs that they name.
@@ -37,6 +38,8 @@ func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, err
 			return nil, s.foreign(keys[i])
 		case c.run == s.run.id:
 			standings[i] = inOwnHands
+		case s.run.witnessed(c):
+			standings[i] = s.run.whileAlive(c)
 		default:
 			if done, _ := s.done.Get(c.run); c.batch <= done {
 				standings[i] = lasting
@@ -61,7 +64,7 @@ func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, err
 			standings[i] = lasting
 			s.done.Set(c.run, done)
 		case reply[1] != nil:
-			standings[i] = inOtherHands
+			standings[i] = s.run.whileAlive(c)
 		}
 	}
 	return standings, nil

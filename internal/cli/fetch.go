@@ -54,7 +54,7 @@ func (o *fetchOptions) run(inv *invocation) error {
 		}
 	}
 	err = inv.report(&o.jobOptions, result, o.summary(totals)...)
-	if err == nil && totals.Failed > totals.KnownLosses {
+	if err == nil && (totals.Failed > totals.KnownLosses || totals.FailedElsewhere > 0) {
 		return exitCode(exitSomeFailed)
 	}
 	return err

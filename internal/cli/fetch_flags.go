@@ -137,6 +137,7 @@ func (o *fetchOptions) complete() (err error) {
 	if err := cmp.Or(o.needsState(o.crawl.IfChanged, "--if-changed"), o.needsState(o.crawl.GiveUp > 0, "--give-up")); err != nil {
 		return err
 	}
+	o.Seen.ClaimLate = o.Choices.Limit == 0 // a limit counts URLs that are this run's for sure
 	if o.crawl.IfChanged {
 		o.crawl.Report.Added |= crawl.ChangeColumn
 	}

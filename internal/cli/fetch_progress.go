@@ -33,7 +33,7 @@ func downloadGauge(progress func() job.Progress) console.Gauge {
 	return console.Gauge{
 		Position: func() (done, total int64) {
 			now := progress()
-			done, urls := now.Downloads.Done()*stepsPerURL, float64(now.Downloads.Queued)
+			done, urls := (now.Downloads.Done()+now.Downloads.Elsewhere)*stepsPerURL, float64(now.Downloads.Queued+now.Downloads.Elsewhere)
 			if large := now.Downloads.Large; large.Size > 0 {
 				done += int64(float64(large.Count*stepsPerURL) * float64(large.Received) / float64(large.Size))
 			}
@@ -53,6 +53,9 @@ func downloadGauge(progress func() job.Progress) console.Gauge {
 			byteRate := console.ShortBytes(math.Round(received.read(totals.Received, elapsed))) + "/s"
 			if w := totals.Waiting; w.For >= time.Second { // a shorter wait is just the pace
 				return append(parts, "waiting for "+string(w.Reason), w.For.Round(time.Second).String()+" more at "+console.Printable(w.Host))
+			}
+			if held := totals.InOtherHands; held > 0 && held == totals.Queued-totals.Done() {
+				return append(parts, "waiting for "+console.Counted(held, "URL")+" that other runs hold")
 			}
 			if large := totals.Large; large.Size > 0 {
 				return append(parts, console.ShortBytes(float64(large.Received))+"/"+console.ShortBytes(float64(large.Size)), byteRate, requestRate)

@@ -34,6 +34,7 @@ func (o *fetchOptions) summary(t *crawl.Totals) []string {
 	count(t.Failed-t.KnownLosses, "failed")
 	count(t.KnownLosses, "given up before and still failing")
 	count(t.Blocked, "blocked")
+	count(t.Elsewhere, "left to other runs")
 	count(t.Queued-t.Done(), "unfinished")
 	if t.OutOfTime {
 		parts = append(parts, "ended by --stop-after")
@@ -61,6 +62,10 @@ func (o *fetchOptions) warnings(result *job.Result) (warnings []error) {
 	}
 	if t.Failed > t.KnownLosses {
 		warnings = append(warnings, o.describeRerun(t))
+	}
+	if t.FailedElsewhere > 0 {
+		warnings = append(warnings, hint.With(fmt.Errorf("%s failed in other runs, and this one did not try again", console.Counted(t.FailedElsewhere, "URL")),
+			"their reports say why; a run that starts after they have ended tries again"))
 	}
 	if t.OutOfTime && !o.remembers() {
 		warnings = append(warnings, hint.With(errors.New("--stop-after ended the run with URLs left, and the next would start from the top"),

@@ -51,6 +51,7 @@ type Sink struct {
 	seed    dedup.Seed
 	format  format
 	history *history
+	fleet   *seen.Fleet // nil unless URLs are claimed as they are started
 	pool    *fetch.Pool
 	tag     []byte
 
@@ -66,6 +67,11 @@ type Sink struct {
 type tag struct {
 	Print      dedup.Fingerprint
 	Remembered bool // false for a key that always passes
+}
+
+func unpackTag(packed []byte) (t tag, row []byte) {
+	size, _ := binary.Decode(packed, binary.LittleEndian, &t) // queue wrote it
+	return t, packed[size:]
 }
 
 // Start opens the report and starts the pool. When ctx ends, requests in flight are dropped.
@@ -86,6 +92,9 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 	}
 	if shared, ok := cfg.Seen.(fetch.SharedPace); ok {
 		cfg.Fetch.SharedPace = shared
+	}
+	if s.fleet = seen.FleetOf(cfg.Seen); s.fleet != nil {
+		cfg.Fetch.SharedJobs = sharedJobs{s.fleet}
 	}
 	if cfg.Fetch.Layout == fetch.Tar {
 		cfg.Fetch.Describe = s.describer()
@@ -238,6 +247,7 @@ func (s *Sink) Totals() (totals Totals) {
 	if waiting, all := s.pool.Waiting(); all {
 		totals.Waiting = waiting
 	}
+	totals.InOtherHands = int64(s.pool.InOtherHands())
 	totals.WorkersWanted = s.pool.WorkersWanted()
 	totals.Compares = s.cfg.Report.Added&ChangeColumn != 0
 	return totals

@@ -1,7 +1,6 @@
 package crawl
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/urlsieve/urlsieve/dedup"
@@ -21,8 +20,7 @@ type download struct {
 
 func (s *Sink) unpack(r *fetch.Result) download {
 	d := download{Result: r}
-	tagSize, _ := binary.Decode(r.Tag, binary.LittleEndian, &d.tag) // queue wrote it
-	d.row = r.Tag[tagSize:]
+	d.tag, d.row = unpackTag(r.Tag)
 	if s.cfg.Catalog != nil || s.cfg.Report.Added&KeyColumn != 0 {
 		d.key, _ = s.cfg.Keys.AppendKey(nil, []byte(r.URL)) // it had one before; to carry it would grow the queues
 	}
@@ -55,18 +53,30 @@ func (s *Sink) deliver(results []fetch.Result) error {
 			}
 		}
 	})
+	if s.fleet != nil {
+		if err := s.fleet.Leave(unsettledOf(group)); err != nil {
+			return err
+		}
+	}
 	if !s.cfg.Fetch.Durable || len(settled) == 0 {
 		return nil
 	}
 	return s.cfg.Seen.Settle(settled)
 }
 
-func (d download) settles() bool { return d.Remembered && d.Settled }
+func (d download) settles() bool { return d.Remembered && d.Settled && d.Outcome != fetch.Elsewhere }
 
 // reportGroup adds the rows of each download and of the repeats that waited for it.
 func (s *Sink) reportGroup(group []download) {
 	for _, d := range group {
-		s.report.add(s.format.appendInput(nil, d.row, d.URL), s.format.appendResult(nil, d.Result, d.key))
+		if d.Outcome == fetch.Elsewhere && s.ledger == nil {
+			continue
+		}
+		own := *d.Result
+		if own.Outcome == fetch.Elsewhere {
+			own.Outcome = duplicate
+		}
+		s.report.add(s.format.appendInput(nil, d.row, d.URL), s.format.appendResult(nil, &own, d.key))
 		if s.ledger != nil && d.Remembered {
 			repeat := *d.Result
 			repeat.Outcome = duplicate

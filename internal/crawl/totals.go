@@ -20,6 +20,9 @@ type Totals struct {
 	// Of the failed URLs: those that have not settled, those that Config.GiveUp settled in this run,
 	// and those that it had given up before. The last are in neither Troubles nor WorstHosts.
 	Unsettled, GivenUp, KnownLosses int64
+	// Elsewhere counts the URLs that left Queued because other runs on Redis ended them. FailedElsewhere
+	// are those of them that failed and have not settled. InOtherHands are still in Queued.
+	Elsewhere, FailedElsewhere, InOtherHands int64
 
 	Troubles   []Trouble
 	WorstHosts []HostCount // those with the most failures, the worst first
@@ -67,6 +70,12 @@ func (t *tally) add(d *download) {
 	switch d.Outcome {
 	case fetch.OK:
 		t.addPage(d.Result)
+		return
+	case fetch.Elsewhere:
+		t.Queued--
+		if t.Elsewhere++; !d.Settled {
+			t.FailedElsewhere++
+		}
 		return
 	case fetch.Invalid:
 		t.Invalid++

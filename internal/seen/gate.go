@@ -92,8 +92,8 @@ func (s *redisSet) look(prints []dedup.Fingerprint, verdicts []dedup.Verdict) (l
 			s.misses, s.answers = append(s.misses, p), append(s.answers, 0)
 		}
 	}
-	if err := s.remote.Look(s.ctx, s.misses, s.answers); err != nil {
-		return nil, withRedisHint(err)
+	if err := s.askOfMisses(s.remote.Look); err != nil {
+		return nil, err
 	}
 	answers := s.answers
 	for i := range prints {

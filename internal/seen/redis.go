@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/redis/go-redis/v9/logging"
@@ -22,6 +23,8 @@ type redisSet struct {
 	cache    *dedup.Set
 	capacity int
 	skipped  int64 // rows whose keys were under another run's lease
+
+	asking sync.Mutex // remote takes claims and looks one at a time
 
 	// Reused by each Sift.
 	misses   []dedup.Fingerprint
@@ -48,7 +51,14 @@ func openRedis(ctx context.Context, cfg Config) (Set, error) {
 		cache.Close()
 		return nil, err
 	}
-	return &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}, nil
+	s := &redisSet{ctx: ctx, cfg: cfg, remote: remote, cache: cache, capacity: options.Capacity}
+	if s.claimsLate() {
+		if err := remote.Join(ctx); err != nil {
+			_ = s.Close()
+			return nil, withRedisHint(err)
+		}
+	}
+	return s, nil
 }
 
 func dialRedis(ctx context.Context, cfg Config) (*redis.Set, error) {
@@ -94,8 +104,8 @@ func (s *redisSet) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) er
 			s.misses, s.answers = append(s.misses, p), append(s.answers, 0)
 		}
 	}
-	if err := s.remote.Claim(s.ctx, s.misses, s.answers); err != nil {
-		return withRedisHint(err)
+	if err := s.askOfMisses(s.remote.Claim); err != nil {
+		return err
 	}
 
 	// The cache must not say Seen for longer than the server would. Another run's lease can end at
@@ -129,6 +139,29 @@ func (s *redisSet) Sift(prints []dedup.Fingerprint, verdicts []dedup.Verdict) er
 	return nil
 }
 
+// A question is the remote set's Claim or Look.
+type question func(context.Context, []dedup.Fingerprint, []redis.Answer) error
+
+func (s *redisSet) ask(q question, prints []dedup.Fingerprint, answers []redis.Answer) error {
+	s.asking.Lock()
+	defer s.asking.Unlock()
+	return withRedisHint(q(s.ctx, prints, answers))
+}
+
+// askOfMisses fills s.answers. A run that claims late only looks, and counts on all that is not lasting.
+func (s *redisSet) askOfMisses(q question) error {
+	if !s.claimsLate() {
+		return s.ask(q, s.misses, s.answers)
+	}
+	err := s.ask(s.remote.Look, s.misses, s.answers)
+	for i, answer := range s.answers {
+		if answer != redis.Seen {
+			s.answers[i] = redis.Claimed
+		}
+	}
+	return err
+}
+
 func (s *redisSet) Resolve(context.Context) (func([]dedup.Verdict) error, error) {
 	return nil, errors.New("no key is held")
 }
@@ -155,10 +188,19 @@ func (s *redisSet) Commit() error {
 	return withRedisHint(err)
 }
 
-// Take and Pause pace a host for all runs together. The downloader finds them by type assertion.
+// These four pace a host for all runs together. The downloader finds them by type assertion.
 func (s *redisSet) Take(ctx context.Context, host string, interval time.Duration) (time.Duration, error) {
 	wait, err := s.remote.Take(ctx, host, interval)
 	return wait, withRedisHint(err)
+}
+
+func (s *redisSet) TakeSlowed(ctx context.Context, host string, interval time.Duration) (wait, slowdown time.Duration, err error) {
+	wait, slowdown, err = s.remote.TakeSlowed(ctx, host, interval)
+	return wait, slowdown, withRedisHint(err)
+}
+
+func (s *redisSet) SetSlowdown(ctx context.Context, host string, from, to time.Duration) error {
+	return withRedisHint(s.remote.SetSlowdown(ctx, host, from, to))
 }
 
 func (s *redisSet) Pause(ctx context.Context, host string, d time.Duration) error {
@@ -193,7 +235,7 @@ func (s *redisSet) Summary() Summary {
 func (s *redisSet) Close() error {
 	s.cache.Close()
 	if err := s.remote.Close(); err != nil {
-		return fmt.Errorf("for up to 45 seconds, other runs will skip any URL that this one left unfinished: %w", err)
+		return fmt.Errorf("for up to 45 seconds, other runs will skip or wait for any URL that this one left unfinished: %w", err)
 	}
 	return nil
 }

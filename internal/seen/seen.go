@@ -69,6 +69,8 @@ type Config struct {
 	RedisURL    string
 	RedisPrefix string
 	SettleEach  bool // a New key is lasting only once given to Settle
+	// ClaimLate is for Redis. A key is then New unless it is lasting, and the run claims it through FleetOf.
+	ClaimLate bool
 
 	// AgreeKeys is called once while opening, with the key settings stored by earlier runs (nil if
 	// none). It returns the settings of this run, to be stored, or an error if they contradict.

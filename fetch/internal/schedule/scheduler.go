@@ -33,6 +33,8 @@ type Scheduler struct {
 	troubled *dedup.Cache[string, health] // of failing origins that have no lane
 	ready    list.List                    // of *host, served round robin
 	overflow queue                        // started tasks for which there is no lane yet
+	watched  queue                        // parked tasks that are looked at from time to time
+	halted   chan struct{}
 
 	backingOff  map[*task.Task]backoff
 	retryMemory int
@@ -45,6 +47,7 @@ type Scheduler struct {
 	idleWorkers, blockedAdds int
 	unfinished               int
 	resting                  int  // tasks in lanes that rest
+	parked                   int  // tasks that wait for other tasks, here or in other pools
 	closed                   bool // no more tasks will be added
 	stopped                  bool // no more requests are made
 }
@@ -59,6 +62,7 @@ func New(cfg Config, lim Limits, fail func(error)) *Scheduler {
 		idle:       dedup.NewCache[string, pace](lim.TableSize, nil),
 		troubled:   dedup.NewCache[string, health](lim.TableSize, nil),
 		backingOff: make(map[*task.Task]backoff),
+		halted:     make(chan struct{}),
 	}
 	s.work.L, s.room.L = &s.mu, &s.mu
 	s.gate = gate{interval: intervalOf(cfg.Rate), opened: func() {
@@ -186,7 +190,7 @@ func (s *Scheduler) Next() *Turn {
 
 // stalled reports whether nothing can happen until some lane's rest is over.
 func (s *Scheduler) stalled() bool {
-	return s.resting > 0 && s.resting+s.overflow.len == s.unfinished && (s.closed || s.blockedAdds > 0)
+	return s.resting > 0 && s.resting+s.overflow.len+s.parked == s.unfinished && (s.closed || s.blockedAdds > 0)
 }
 
 // Close lets the workers go once every task has finished.
@@ -220,6 +224,7 @@ func (s *Scheduler) halt() {
 		return
 	}
 	s.stopped = true
+	close(s.halted)
 	for _, h := range s.busy {
 		if h.timer != nil {
 			h.timer.Stop()

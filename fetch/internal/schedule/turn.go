@@ -11,7 +11,7 @@ import (
 
 // A Turn is a worker's right to make one request of a host. The host's interval runs from when the
 // request is sent, so a slow handshake can't bunch requests and an unused turn costs nothing.
-// It ends with Resume, Retry or Finish.
+// It ends with Resume, Retry, Park or Finish.
 type Turn struct {
 	Task    *task.Task
 	Rules   robots.Rules // that the task must pass
@@ -128,9 +128,11 @@ func (s *Scheduler) Pause(turn *Turn, d time.Duration) {
 }
 
 // Observe adapts the host's pace and the origin's health to a response, as soon as its status is known.
-func (s *Scheduler) Observe(turn *Turn, status int) {
+// It returns the host's slowdown before and after.
+func (s *Scheduler) Observe(turn *Turn, status int) (from, to time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	from = turn.host.slowdown
 	turn.host.observe(time.Now(), turn.sent, status, turn.Task.Chain().Failure)
 	switch {
 	case status == tooManyRequests:
@@ -143,6 +145,18 @@ func (s *Scheduler) Observe(turn *Turn, status int) {
 		turn.succeed()
 		s.review(turn.host)
 	}
+	return from, turn.host.slowdown
+}
+
+// AdoptSlowdown gives the turn's host the slowdown that the pools which share its pace have agreed on.
+func (s *Scheduler) AdoptSlowdown(turn *Turn, d time.Duration) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	h := turn.host
+	if d > h.slowdown {
+		h.slowedAt = time.Now()
+	}
+	h.slowdown = d
 }
 
 // NoteSilence counts a request that got no response against its origin.
@@ -214,11 +228,14 @@ func (s *Scheduler) Resume(turn *Turn) {
 func (s *Scheduler) Finish(turn *Turn) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.unfinished--
+	s.finishTask()
 	if turn.host != nil { // a leftover has none
 		s.release(turn)
 	}
-	if s.unfinished == 0 && s.closed {
+}
+
+func (s *Scheduler) finishTask() {
+	if s.unfinished--; s.unfinished == 0 && s.closed {
 		s.halt()
 	}
 }

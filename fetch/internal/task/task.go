@@ -23,6 +23,8 @@ type Task struct {
 	Robots *Chain
 	// Cleared spares Page.At a second look at robots.txt, which may have been evicted by then.
 	Cleared bool
+	// Claimed is set once the pools that share the job have left it to this one.
+	Claimed bool
 
 	Next, Prev *Task // in its queue; not stored
 }
@@ -33,6 +35,7 @@ func (t *Task) fields(r *record) {
 	r.bytes(&t.Tag)
 	r.bool(&t.FailedBefore)
 	r.bool(&t.Cleared)
+	r.bool(&t.Claimed)
 	if present(r, &t.Copy) {
 		t.Copy.fields(r)
 	}

@@ -120,9 +120,11 @@ func TestRedisRerunAfterAKilledFetch(t *testing.T) {
 	c := startHeldCrawl(t, "")
 	c.run.kill()
 	c.finishHeld()
-	c.rerun().says("skipped 10 rows")
-	expireLeases(t, c.server)
-	c.expectComplete(c.run, c.rerun())
+	lease := c.server.Keys(t, "*:lease")[0]
+	rerun := c.fetch(c.list(c.all...), "--redis", c.url).start()
+	eventually(t, "the URLs that the killed run had not started", func() bool { return strings.Count(rerun.stdout.String(), ",ok,") == 8 })
+	c.server.Do(t, "pexpire", lease, 0)
+	c.expectComplete(c.run, rerun.exits(0).saysNothing())
 }
 
 func TestRedisFetchOutlivesARestart(t *testing.T) {
