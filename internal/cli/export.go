@@ -10,8 +10,6 @@ import (
 	"github.com/urlsieve/urlsieve/internal/crawl"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/job"
-	"github.com/urlsieve/urlsieve/internal/output"
-	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 type exportOptions struct {
@@ -44,9 +42,6 @@ func (o *exportOptions) run(inv *invocation) error {
 		return hint.With(hint.Usagef("state export reads only a folder: Redis keeps no results"), "read the reports that fetch wrote")
 	}
 	o.Seen.StateDir, o.Inputs = inv.operands[0], inv.operands[1:]
-	if o.style.Format == "" && strings.HasSuffix(strings.ToLower(output.PlainName(o.Output)), ".jsonl") {
-		o.style.Format = rows.JSONL
-	}
 	inv.console.Quiet, inv.console.Progress = o.quiet, o.progress
 	result := job.Export(inv.ctx, o.Options, o.style, job.Watcher{
 		Stdout: inv.console.Beside(os.Stdout), Warn: inv.console.Warn, Watch: inv.watchRows, Uninterrupted: inv.uninterrupted,

@@ -24,8 +24,8 @@ func newFetchCommand() *command {
 			},
 			Groups: []flags.Group{
 				o.downloadFlags(), o.reportFlags(), o.rerunFlags(), o.paceFlags(), o.requestFlags(),
-				o.inputFlags(), keyFlags(&o.Keys), o.choosingFlags(), o.selectionFlags(), o.listFlags(),
-				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit"),
+				o.inputFlags(), keyFlags(&o.Keys), o.choosingFlags().Unlisting("keep", "count"), o.selectionFlags(), o.listFlags(),
+				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit", "to", "add-columns"),
 			},
 		},
 		grace: job.DrainTime + defaultGrace,

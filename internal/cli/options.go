@@ -2,12 +2,15 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/job"
+	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
 
@@ -84,6 +87,10 @@ func (o *jobOptions) outputFlags() flags.Group {
 			Usage: "write here, compressed if it ends in .gz or .zst (default: standard output)"},
 		{Name: "emit", Value: "row|url|key|host|domain|shape", Initial: "row", Set: flags.Text(&o.Emit),
 			Usage: "write whole rows, or one URL, key, host, domain or shape a line"},
+		{Name: "to", Value: "csv|tsv|jsonl|json|parquet", Set: flags.Text(&o.To),
+			Usage: "write whole rows in this format (default: as they were read, or Parquet for a name that ends in .parquet)"},
+		{Name: "add-columns", Value: "LIST", Repeatable: true, NoVariable: true, Set: o.addColumns,
+			Usage: "add url_file, url_line and so on to whole rows, out of file, line, key, host and domain"},
 		{Name: "duplicates", Value: "FILE", Set: flags.Text(&o.Duplicates),
 			Usage: "write the dropped repeats here, with the header"},
 		{Name: "rejects", Value: "FILE", Set: flags.Text(&o.Rejects),
@@ -95,6 +102,24 @@ func (o *jobOptions) outputFlags() flags.Group {
 		{Name: "quiet", Aliases: []string{"q"}, Set: flags.Switch(&o.quiet),
 			Usage: "print nothing but errors"},
 	}}
+}
+
+func (o *jobOptions) addColumns(list string) error {
+	var names []string
+	err := flags.List(&names)(strings.ToLower(list))
+	for _, name := range names {
+		isCalled := func(c format.Column) bool {
+			return c.Name == output.ColumnPrefix+strings.TrimPrefix(name, output.ColumnPrefix)
+		}
+		i := slices.IndexFunc(output.Columns, isCalled)
+		if i < 0 {
+			return fmt.Errorf("%q is not one of file, line, key, host, domain", name)
+		}
+		if !slices.ContainsFunc(o.Added, isCalled) {
+			o.Added = append(o.Added, output.Columns[i])
+		}
+	}
+	return err
 }
 
 func parseShard(text string) (job.Shard, error) {

@@ -49,7 +49,7 @@ type Config struct {
 type Sink struct {
 	cfg     Config
 	seed    dedup.Seed
-	format  format
+	format  rowFormat
 	history *history
 	pool    *fetch.Pool
 	tag     []byte
@@ -106,7 +106,7 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 
 // describer gives a result's row as JSON, whatever the format of the report.
 func (s *Sink) describer() func(fetch.Result) []byte {
-	asJSON := newFormat(s.cfg.Layout, Style{Format: rows.JSONL, Added: s.cfg.Report.Added})
+	asJSON := newObjects(s.cfg.Layout, s.cfg.Report.Added)
 	return func(r fetch.Result) []byte {
 		d := s.unpack(&r)
 		return asJSON.appendResult(asJSON.appendInput(nil, d.row, d.URL), d.Result, d.key)
@@ -115,7 +115,7 @@ func (s *Sink) describer() func(fetch.Result) []byte {
 
 func (s *Sink) beginReport(style Style) (err error) {
 	s.format = newFormat(s.cfg.Layout, style)
-	s.report, err = openReport(s.cfg.ReportPath, s.cfg.Stdout, s.format.header(), s.cfg.Fetch.Durable)
+	s.report, err = openReport(s.cfg.ReportPath, s.cfg.Stdout, s.format.Header(), s.cfg.Fetch.Durable)
 	return err
 }
 
@@ -194,7 +194,7 @@ func (s *Sink) reportRepeat(b *pipeline.Batch, i int, earlier *catalog.Entry) er
 	})
 }
 
-func inputOf(f format, b *pipeline.Batch, i int) []byte {
+func inputOf(f rowFormat, b *pipeline.Batch, i int) []byte {
 	return f.appendInput(nil, b.Raw(i), string(b.URL(i)))
 }
 

@@ -15,7 +15,7 @@ import (
 type Exporter struct {
 	catalog *catalog.Catalog
 	file    *output.File
-	format  format
+	format  rowFormat
 	added   Added
 	row     []byte
 
@@ -23,13 +23,10 @@ type Exporter struct {
 	Unknown int64 // rows whose URL the catalog lacks
 }
 
-// NewExporter starts a report of rows that have the given layout. For WriteAll, that is nil.
+// NewExporter starts a report of rows that have the given layout. For WriteAll, that is a list.
 func NewExporter(c *catalog.Catalog, file *output.File, layout *rows.Layout, style Style) *Exporter {
-	if layout == nil {
-		layout = rows.NewLayout(rows.Lines, "\n")
-	}
 	e := &Exporter{catalog: c, file: file, format: newFormat(layout, style), added: style.Added}
-	_, _ = file.Write(e.format.header()) // Flush returns the error
+	_, _ = file.Write(e.format.Header()) // Flush returns the error
 	return e
 }
 

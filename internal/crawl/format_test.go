@@ -6,22 +6,23 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/fetch"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 func layoutOf(t *testing.T, input string, options rows.Options) *rows.Layout {
 	t.Helper()
-	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), options, guess.File)
+	reader, err := guess.NewReader([]string{"-"}, strings.NewReader(input), options)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer reader.Close()
-	layout, err := reader.Layout()
+	first, err := reader.First()
 	if err != nil {
 		t.Fatal(err)
 	}
-	return layout
+	return first.Layout
 }
 
 func TestInputColumns(t *testing.T) {
@@ -46,14 +47,14 @@ func TestInputColumns(t *testing.T) {
 	} {
 		expand := strings.NewReplacer("U", u).Replace
 		layout, row := layoutOf(t, expand(c.input), rows.Options{}), []byte(expand(c.row))
-		table := newFormat(layout, Style{Format: rows.CSV})
-		if got := string(table.header()); !strings.HasPrefix(got, c.header+"fetch_outcome") || !strings.HasSuffix(got, "fetch_time"+layout.LineEnd) {
+		table := newFormat(layout, Style{Format: format.CSV})
+		if got := string(table.Header()); !strings.HasPrefix(got, c.header+"fetch_outcome") || !strings.HasSuffix(got, "fetch_time"+layout.LineEnd) {
 			t.Errorf("%s: header %q", c.name, got)
 		}
 		if got := string(table.appendInput(nil, row, u)); got != expand(c.csv) {
 			t.Errorf("%s: CSV %q", c.name, got)
 		}
-		if got := string(newFormat(layout, Style{Format: rows.JSONL}).appendInput(nil, row, u)); got != expand(c.json) {
+		if got := string(newFormat(layout, Style{Format: format.JSONL}).appendInput(nil, row, u)); got != expand(c.json) {
 			t.Errorf("%s: JSON %q", c.name, got)
 		}
 	}
@@ -67,8 +68,8 @@ func TestResultColumnsKeepServerTextInert(t *testing.T) {
 		Time: time.Date(2024, 5, 6, 8, 8, 9, 0, time.FixedZone("", 3600)),
 	}
 	for kind, want := range map[rows.Format]string{
-		rows.CSV: `failed,500,https://example.com/?a&b,"'=SUM(1,2)",,,,http: a b [2J` + "\ufffd," + stamp + "\n",
-		rows.JSONL: `"fetch_outcome":"failed","fetch_status":500,"fetch_final_url":"https://example.com/?a&b",` +
+		format.CSV: `failed,500,https://example.com/?a&b,"'=SUM(1,2)",,,,http: a b [2J` + "\ufffd," + stamp + "\n",
+		format.JSONL: `"fetch_outcome":"failed","fetch_status":500,"fetch_final_url":"https://example.com/?a&b",` +
 			`"fetch_content_type":"'=SUM(1,2)","fetch_size":null,"fetch_sha256":null,"fetch_path":null,` +
 			`"fetch_error":"http: a b [2J` + "\ufffd" + `","fetch_time":"` + stamp + "\"}\n",
 	} {
@@ -87,7 +88,7 @@ func TestAddedColumns(t *testing.T) {
 		t.Errorf("an unknown name gave %v", err)
 	}
 	f := newFormat(layoutOf(t, "url,fetch_key\nhttps://example.com/,1\n", rows.Options{}), Style{Added: added})
-	if got := string(f.header()); !strings.HasPrefix(got, "url,input_fetch_key,") ||
+	if got := string(f.Header()); !strings.HasPrefix(got, "url,input_fetch_key,") ||
 		!strings.HasSuffix(got, ",fetch_time,fetch_key,fetch_change,fetch_filename,fetch_modified,fetch_redirects,fetch_offset\n") {
 		t.Errorf("header %q", got)
 	}

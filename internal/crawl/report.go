@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/output"
 )
 
@@ -36,9 +37,9 @@ func openReport(path string, stdout *output.File, header []byte, resume bool) (_
 	return r, nil
 }
 
-func reportShape(header []byte) output.Shape {
+func reportShape(header []byte) format.Shape {
 	if header == nil {
-		return output.Shape{EndsRow: gjson.ValidBytes, Begins: func(start []byte) bool {
+		return format.Shape{EndsRow: gjson.ValidBytes, Begins: func(start []byte) bool {
 			first, _, _ := bytes.Cut(start, []byte("\n"))
 			// A row so long that its result lies beyond the start is no small file of the user's.
 			return bytes.HasPrefix(first, []byte("{")) && (len(first) >= output.HeadSize || gjson.GetBytes(first, resultColumns[0]).Exists())
@@ -53,7 +54,7 @@ func reportShape(header []byte) output.Shape {
 		rest = regexp.QuoteMeta(string(delimiter)) + `.*\n`
 	}
 	rowEnd := regexp.MustCompile(`\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ` + rest)
-	return output.Shape{Header: header, Delimiter: delimiter, EndsRow: rowEnd.Match}
+	return format.Shape{Header: header, Delimiter: delimiter, EndsRow: rowEnd.Match}
 }
 
 // add queues one row, given in two parts.

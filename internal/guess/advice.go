@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 	"github.com/urlsieve/urlsieve/normalize"
@@ -102,7 +103,7 @@ func AdviseOnRow(layout *rows.Layout, raw, url []byte, fault rows.Fault) string 
 	case fault == rows.OpenQuote && isWholeRow(layout, rows.TrimLineEnd(raw), layout.Filled):
 		return "if quotes in this file are only text, pass --quote none"
 	case isPath(url), bytes.HasPrefix(url, []byte("./")), bytes.HasPrefix(url, []byte("../")),
-		layout.Origin == rows.Text && !bytes.Contains(url, []byte(":")), isWord(url) && isRelativePath(string(url)):
+		layout.Format == format.Text && !bytes.Contains(url, []byte(":")), isWord(url) && isRelativePath(string(url)):
 		return "for relative links, name their site, as in --base " + anyBase
 	}
 	return AdviseOnCell(layout, url)

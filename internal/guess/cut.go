@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 )
@@ -37,9 +38,9 @@ type guess struct {
 func (g *guess) body() []sampleRow { return g.rows[g.header+1:] }
 
 // readRows splits the sample from index start on, with the code that splits the file later.
-func (s *sample) readRows(start int, separator byte, format rows.Format) []sampleRow {
+func (s *sample) readRows(start int, separator byte, kind rows.Kind) []sampleRow {
 	data := s.data[start:]
-	layout := &rows.Layout{Format: format, Separator: separator, Filled: len(data) + 1, NoQuotes: s.Options.NoQuotes}
+	layout := &rows.Layout{Kind: kind, Separator: separator, Filled: len(data) + 1, NoQuotes: s.Options.NoQuotes}
 	if !s.Whole && !s.Full {
 		whole := lex.Cutter{Syntax: layout.Syntax(), MaxRow: s.Options.MaxRow}
 		data = data[:whole.Cut(data[:len(data)+s.cutOff])]
@@ -68,7 +69,7 @@ func (s *sample) readRows(start int, separator byte, format rows.Format) []sampl
 
 // cellsOf stops one cell past the limit on columns.
 func cellsOf(layout *rows.Layout, row []byte) []lex.Cell {
-	if layout.Format == rows.Words {
+	if layout.Kind == rows.Words {
 		return wordsOf(row)
 	}
 	var cells []lex.Cell
@@ -80,8 +81,8 @@ func cellsOf(layout *rows.Layout, row []byte) []lex.Cell {
 	return cells
 }
 
-func (s *sample) guess(start int, separator byte, format rows.Format) *guess {
-	g := &guess{separator: separator, rows: s.readRows(start, separator, format), header: -1}
+func (s *sample) guess(start int, separator byte, kind rows.Kind) *guess {
+	g := &guess{separator: separator, rows: s.readRows(start, separator, kind), header: -1}
 	if len(g.rows) == 0 {
 		return g
 	}
@@ -193,8 +194,8 @@ func (s *sample) looksLikeHeader(g *guess, index int, aboveURLs bool) bool {
 		return false
 	case g.separator == lex.NoSeparator:
 		name := string(row.cells[0].Raw)
-		return aboveURLs && s.Options.Format != rows.Lines && row.best == text && !row.isComment() && !strings.ContainsAny(name, "/"+separators) &&
-			(suggestsURLs(name) || row.cells[0].Quoted || s.hasExtension(".csv", ".tsv"))
+		return aboveURLs && s.Options.Format != format.Lines && row.best == text && !row.isComment() && !strings.ContainsAny(name, "/"+separators) &&
+			(suggestsURLs(name) || row.cells[0].Quoted || s.isNamed(format.CSV, format.TSV))
 	}
 	for i, t := range tallies {
 		if row.likeness[i] >= text && t[number] > 0 && t[number] == t.filled() {

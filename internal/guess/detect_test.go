@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -33,66 +34,66 @@ func readFiles(t *testing.T, options rows.Options, files ...string) (*rows.Layou
 			t.Fatal(err)
 		}
 	}
-	r, err := rows.NewReader(paths, nil, options, guess.File)
+	r, err := guess.NewReader(paths, nil, options)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer r.Close()
-	layout, err := r.Layout()
+	first, err := r.First()
 	if err != nil {
 		return nil, nil, err
 	}
 	all, err := rowstest.ReadAll(r)
-	return layout, all, err
+	return first.Layout, all, err
 }
 
 func TestDetection(t *testing.T) {
 	for _, c := range []struct {
 		name, content string
 		options       rows.Options
-		format        rows.Format
+		kind          rows.Kind
 		top, urls     string // top is the preamble and the header
 	}{
-		{"comma.csv", "id,url\n1,<A>\n2,<B>", rows.Options{}, rows.CSV, "id,url\n", "<A> <B>"},
-		{"semicolon", "id; URL \r\n1,5;<A>,1\r\n", rows.Options{}, rows.CSV, "id; URL \r\n", "<A>,1"},
-		{"tab", "id\tlink\n1\t<A>\n", rows.Options{}, rows.CSV, "id\tlink\n", "<A>"},
-		{"bar", "id|url\r1|<A>\r2|<B>\r", rows.Options{}, rows.CSV, "id|url\r", "<A> <B>"},
-		{"mark-and-quotes", "\ufeff\"url\",\"from\"\n\"<A>\",\"<B>\"\n", rows.Options{}, rows.CSV, "\ufeff\"url\",\"from\"\n", "<A>"},
-		{"excel", "sep=;\nid;url\n1;<A>\n;\n", rows.Options{}, rows.CSV, "sep=;\nid;url\n", "<A>"},
-		{"titles", "Internal - All\nMade today\nAddress,Code\n<A>,200\n", rows.Options{}, rows.CSV, "Internal - All\nMade today\nAddress,Code\n", "<A>"},
-		{"joined", "id,url\n1,<A>\n\ufeffid,url\r\n2,<B>\n", rows.Options{}, rows.CSV, "id,url\n", "<A> <B>"},
-		{"headerless", "1,<A>,x\n2,<B>,y\n", rows.Options{}, rows.CSV, "", "<A> <B>"},
-		{"short-row", "url,id,note\n<A>\n<B>,2\n", rows.Options{}, rows.CSV, "url,id,note\n", "<A> <B>"},
-		{"inches", "note,url\n5\" disk,<A>\n3\" disk,<B>\n", rows.Options{}, rows.CSV, "note,url\n", "<A> <B>"},
-		{"one-column", "url\n<A>,1\n\"<B>,2\"\n", rows.Options{}, rows.CSV, "url\n", "<A>,1 <B>,2"},
-		{"commas.txt", "<A>,1\n<A>,2,\"3\n", rows.Options{}, rows.Lines, "", "<A>,1 <A>,2,\"3"},
-		{"even.csv", "<A>,1\n<B>,2\n", rows.Options{}, rows.CSV, "", "<A> <B>"},
-		{"uneven.csv", "<A>,1\n<B>\n", rows.Options{}, rows.CSV, "", "<A>,1 <B>"},
-		{"told-delimiter", "<A>,1\n<B>,2\n", rows.Options{Delimiter: ','}, rows.CSV, "", "<A> <B>"},
-		{"told-lines.csv", "<A>\t1\n<B>\t2\n", rows.Options{Format: rows.Lines}, rows.Lines, "", "<A>\t1 <B>\t2"},
-		{"told-number", "from,to\n<A>,<B>\n", rows.Options{Column: "2"}, rows.CSV, "from,to\n", "<B>"},
-		{"told-name", "From,Final URL\n<A>,<B>\n", rows.Options{Column: "finalurl"}, rows.CSV, "From,Final URL\n", "<B>"},
-		{"told-no-header", "id,url\n1,<A>\n", rows.Options{NoHeader: true}, rows.CSV, "", "url <A>"},
-		{"told-header", "<A>\n<B>\n", rows.Options{HasHeader: true}, rows.CSV, "<A>\n", "<B>"},
-		{"hosts", "example.com\nexample.org\n", rows.Options{}, rows.Lines, "", "example.com example.org"},
-		{"json", `{"n":1,"url":"https:\/\/example.com\/\u0061"}` + "\n", rows.Options{}, rows.JSONL, "", "<A>"},
-		{"json-replacement", `{"url":"<A>\uFFFD\ud83d\ude00"}`, rows.Options{}, rows.JSONL, "", "<A>\ufffd😀"},
-		{"json-nested", `{"page":{"link":"<A>"},"t":"x"}`, rows.Options{}, rows.JSONL, "", "<A>"},
-		{"json-path", `{"url":"<A>","to":[{"u":"<B>"}]}`, rows.Options{Column: "to.0.u"}, rows.JSONL, "", "<B>"},
-		{"json-dotted-name", `{"url":"<A>","to.u":"<B>"}`, rows.Options{Column: "to.u"}, rows.JSONL, "", "<B>"},
-		{"not-utf8", "url,t\n<A>\xe9,\xff\n<B>,x\n", rows.Options{}, rows.CSV, "url,t\n", "<A>\xe9 <B>"},
-		{"code-page", "url\n<A>\xe9\n", rows.Options{Config: source.Config{Encoding: charmap.Windows1252}}, rows.CSV, "url\n", "<A>é"},
-		{"comment", "# places, by date\n<A>,1\n<A>,2\n<B>\n", rows.Options{}, rows.Lines, "", "# places, by date <A>,1 <A>,2 <B>"},
-		{"word-above-list", "intranet\n<A>\n", rows.Options{}, rows.Lines, "", "intranet <A>"},
-		{"name-above-list", "Final URL\n<A>,1\n<B>\n", rows.Options{}, rows.CSV, "Final URL\n", "<A>,1 <B>"},
-		{"ragged-export", "Address,Note\n<A>,x\n<B>\n", rows.Options{}, rows.CSV, "Address,Note\n", "<A> <B>"},
-		{"no-scheme", "example.com?p=1,2\nexample.com?p=1,3,4\n", rows.Options{}, rows.Lines, "", "example.com?p=1,2 example.com?p=1,3,4"},
-		{"host-in-title", "Site,example.com\nurl,host\n<A>,example.com\n", rows.Options{}, rows.CSV, "Site,example.com\nurl,host\n", "<A>"},
-		{"url-and-host", "target,host\n<A>,example.com\n", rows.Options{}, rows.CSV, "target,host\n", "<A>"},
-		{"own-report", "Address,fetch_final_url\n<A>,<B>\n", rows.Options{}, rows.CSV, "Address,fetch_final_url\n", "<A>"},
-		{"header-only", "Address,Status Code\n", rows.Options{}, rows.CSV, "Address,Status Code\n", ""},
-		{"json-under-banner", "starting\n" + `{"url":"<A>"}` + "\n", rows.Options{}, rows.JSONL, "", " <A>"},
-		{"blank", "\n \r\n", rows.Options{}, rows.Lines, "", ""},
+		{"comma.csv", "id,url\n1,<A>\n2,<B>", rows.Options{}, rows.Cells, "id,url\n", "<A> <B>"},
+		{"semicolon", "id; URL \r\n1,5;<A>,1\r\n", rows.Options{}, rows.Cells, "id; URL \r\n", "<A>,1"},
+		{"tab", "id\tlink\n1\t<A>\n", rows.Options{}, rows.Cells, "id\tlink\n", "<A>"},
+		{"bar", "id|url\r1|<A>\r2|<B>\r", rows.Options{}, rows.Cells, "id|url\r", "<A> <B>"},
+		{"mark-and-quotes", "\ufeff\"url\",\"from\"\n\"<A>\",\"<B>\"\n", rows.Options{}, rows.Cells, "\ufeff\"url\",\"from\"\n", "<A>"},
+		{"excel", "sep=;\nid;url\n1;<A>\n;\n", rows.Options{}, rows.Cells, "sep=;\nid;url\n", "<A>"},
+		{"titles", "Internal - All\nMade today\nAddress,Code\n<A>,200\n", rows.Options{}, rows.Cells, "Internal - All\nMade today\nAddress,Code\n", "<A>"},
+		{"joined", "id,url\n1,<A>\n\ufeffid,url\r\n2,<B>\n", rows.Options{}, rows.Cells, "id,url\n", "<A> <B>"},
+		{"headerless", "1,<A>,x\n2,<B>,y\n", rows.Options{}, rows.Cells, "", "<A> <B>"},
+		{"short-row", "url,id,note\n<A>\n<B>,2\n", rows.Options{}, rows.Cells, "url,id,note\n", "<A> <B>"},
+		{"inches", "note,url\n5\" disk,<A>\n3\" disk,<B>\n", rows.Options{}, rows.Cells, "note,url\n", "<A> <B>"},
+		{"one-column", "url\n<A>,1\n\"<B>,2\"\n", rows.Options{}, rows.Cells, "url\n", "<A>,1 <B>,2"},
+		{"commas.txt", "<A>,1\n<A>,2,\"3\n", rows.Options{}, rows.Line, "", "<A>,1 <A>,2,\"3"},
+		{"even.csv", "<A>,1\n<B>,2\n", rows.Options{}, rows.Cells, "", "<A> <B>"},
+		{"uneven.csv", "<A>,1\n<B>\n", rows.Options{}, rows.Cells, "", "<A>,1 <B>"},
+		{"told-delimiter", "<A>,1\n<B>,2\n", rows.Options{Delimiter: ','}, rows.Cells, "", "<A> <B>"},
+		{"told-lines.csv", "<A>\t1\n<B>\t2\n", rows.Options{Format: format.Lines}, rows.Line, "", "<A>\t1 <B>\t2"},
+		{"told-number", "from,to\n<A>,<B>\n", rows.Options{Column: "2"}, rows.Cells, "from,to\n", "<B>"},
+		{"told-name", "From,Final URL\n<A>,<B>\n", rows.Options{Column: "finalurl"}, rows.Cells, "From,Final URL\n", "<B>"},
+		{"told-no-header", "id,url\n1,<A>\n", rows.Options{NoHeader: true}, rows.Cells, "", "url <A>"},
+		{"told-header", "<A>\n<B>\n", rows.Options{HasHeader: true}, rows.Cells, "<A>\n", "<B>"},
+		{"hosts", "example.com\nexample.org\n", rows.Options{}, rows.Line, "", "example.com example.org"},
+		{"json", `{"n":1,"url":"https:\/\/example.com\/\u0061"}` + "\n", rows.Options{}, rows.Fields, "", "<A>"},
+		{"json-replacement", `{"url":"<A>\uFFFD\ud83d\ude00"}`, rows.Options{}, rows.Fields, "", "<A>\ufffd😀"},
+		{"json-nested", `{"page":{"link":"<A>"},"t":"x"}`, rows.Options{}, rows.Fields, "", "<A>"},
+		{"json-path", `{"url":"<A>","to":[{"u":"<B>"}]}`, rows.Options{Column: "to.0.u"}, rows.Fields, "", "<B>"},
+		{"json-dotted-name", `{"url":"<A>","to.u":"<B>"}`, rows.Options{Column: "to.u"}, rows.Fields, "", "<B>"},
+		{"not-utf8", "url,t\n<A>\xe9,\xff\n<B>,x\n", rows.Options{}, rows.Cells, "url,t\n", "<A>\xe9 <B>"},
+		{"code-page", "url\n<A>\xe9\n", rows.Options{Config: source.Config{Encoding: charmap.Windows1252}}, rows.Cells, "url\n", "<A>é"},
+		{"comment", "# places, by date\n<A>,1\n<A>,2\n<B>\n", rows.Options{}, rows.Line, "", "# places, by date <A>,1 <A>,2 <B>"},
+		{"word-above-list", "intranet\n<A>\n", rows.Options{}, rows.Line, "", "intranet <A>"},
+		{"name-above-list", "Final URL\n<A>,1\n<B>\n", rows.Options{}, rows.Cells, "Final URL\n", "<A>,1 <B>"},
+		{"ragged-export", "Address,Note\n<A>,x\n<B>\n", rows.Options{}, rows.Cells, "Address,Note\n", "<A> <B>"},
+		{"no-scheme", "example.com?p=1,2\nexample.com?p=1,3,4\n", rows.Options{}, rows.Line, "", "example.com?p=1,2 example.com?p=1,3,4"},
+		{"host-in-title", "Site,example.com\nurl,host\n<A>,example.com\n", rows.Options{}, rows.Cells, "Site,example.com\nurl,host\n", "<A>"},
+		{"url-and-host", "target,host\n<A>,example.com\n", rows.Options{}, rows.Cells, "target,host\n", "<A>"},
+		{"own-report", "Address,fetch_final_url\n<A>,<B>\n", rows.Options{}, rows.Cells, "Address,fetch_final_url\n", "<A>"},
+		{"header-only", "Address,Status Code\n", rows.Options{}, rows.Cells, "Address,Status Code\n", ""},
+		{"json-under-banner", "starting\n" + `{"url":"<A>"}` + "\n", rows.Options{}, rows.Fields, "", " <A>"},
+		{"blank", "\n \r\n", rows.Options{}, rows.Line, "", ""},
 	} {
 		layout, all, err := readFiles(t, c.options, c.name, c.content)
 		if err != nil {
@@ -100,8 +101,8 @@ func TestDetection(t *testing.T) {
 			continue
 		}
 		top := string(layout.Preamble) + string(layout.Header)
-		if layout.Format != c.format || top != expand(c.top) || rowstest.URLs(all) != expand(c.urls) || layout.Warning != nil {
-			t.Errorf("%s: got %s under %q with URLs %q and the warning %v", c.name, layout.Format, top, rowstest.URLs(all), layout.Warning)
+		if layout.Kind != c.kind || top != expand(c.top) || rowstest.URLs(all) != expand(c.urls) || layout.Warning != nil {
+			t.Errorf("%s: got %d under %q with URLs %q and the warning %v", c.name, layout.Kind, top, rowstest.URLs(all), layout.Warning)
 		}
 	}
 }
@@ -123,9 +124,9 @@ func TestASlowPipeIsDetectedByItsFirstRows(t *testing.T) {
 		expand("<A>\r<B>"):                            false,
 	} {
 		open, writer := io.Pipe()
-		r, _ := rows.NewReader([]string{"-"}, io.MultiReader(strings.NewReader(start), open), rows.Options{}, guess.File)
-		if layout, err := r.Layout(); err != nil || warns != (layout.Warning != nil) {
-			t.Errorf("%q: got %+v, %v", start, layout, err)
+		r, _ := guess.NewReader([]string{"-"}, io.MultiReader(strings.NewReader(start), open), rows.Options{})
+		if first, err := r.First(); err != nil || warns != (first.Layout.Warning != nil) {
+			t.Errorf("%q: got %+v, %v", start, first, err)
 		}
 		writer.Close()
 		r.Close()
@@ -181,7 +182,7 @@ func TestRefusals(t *testing.T) {
 		{"from,to\n<A>,<B>\n", rows.Options{}, `cannot tell which column has the URLs: "from" (such as "https://example.com/a"), "to" (such as`, "--column"},
 		{"Website,Logo\nexample.com,<A>\n", rows.Options{}, `"Website" (such as "example.com"), "Logo"`, "--column"},
 		{"Host,Notes\nexample.com,<A>\nexample.org,\n", rows.Options{}, `"Host" (such as "example.com"), "Notes"`, "--column"},
-		{"id,url\n", rows.Options{Format: rows.JSONL}, "in:1: the line is not valid JSON", "--format"},
+		{"id,url\n", rows.Options{Format: format.JSONL}, "in:1: the line is not valid JSON", "--format"},
 		{"id,name\n1,x\n", rows.Options{}, `no column holds URLs; the columns are "id", "name"`, "--column"},
 		{"id,url\n1,<A>\n", rows.Options{Column: "link"}, `there is no column "link"; the columns are "id", "url"`, "--column"},
 		{"id,url\n1,<A>\n", rows.Options{Column: "3"}, `there is no column "3"`, "--column"},
@@ -211,12 +212,12 @@ func TestSeveralFiles(t *testing.T) {
 		t.Errorf("after a file with no rows: got %#v, %v", all, err)
 	}
 	_, all, err = readFiles(t, rows.Options{}, "table", "url,n\n<A>,1\n", "list", "<B>,1\n<B>,2\n")
-	if err == nil || !strings.Contains(err.Error(), "has one URL a line") || len(all) != 1 {
+	if err != nil || rowstest.URLs(all) != expand("<A> <B>,1 <B>,2") {
 		t.Errorf("a list after a table: got %#v, %v", all, err)
 	}
-	for _, other := range []string{"url,id\n<B>,2\n", "id;url\n2;<B>\n", "<B>\n", `{"url":"<B>"}`} {
+	for _, other := range []string{"url,id\n<B>,2\n", "id;url\n2;<B>\n", "<B>\n", `{"url":"<B>"}`, "<B>\t2\n"} {
 		_, all, err = readFiles(t, rows.Options{}, "one", "id,url\n1,<A>\n", "two", other)
-		if err == nil || !strings.Contains(err.Error(), `has the header "id,url"`) || len(all) != 1 {
+		if err != nil || rowstest.URLs(all) != expand("<A> <B>") {
 			t.Errorf("%q: got %#v, %v", other, all, err)
 		}
 	}

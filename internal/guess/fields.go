@@ -8,6 +8,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -111,8 +112,21 @@ func parsePath(dotted string) (path string, arrays []string) {
 	return strings.Join(steps, "."), arrays
 }
 
-// chooseField sets the path of the URL in rows such as the given ones, which are valid JSON.
+// chooseField sets the path of the URL in rows such as the given ones, which are valid JSON. It is that
+// of the file before, unless they lack it and have another.
 func (s *sample) chooseField(layout *rows.Layout, lines [][]byte, mayGrow bool) error {
+	earlier := s.Earlier
+	if earlier == nil || earlier.Kind != rows.Fields {
+		return s.chooseOwnField(layout, lines, mayGrow)
+	}
+	hasPath := func(line []byte) bool { return rows.JSONValue(line, earlier.Path).Exists() }
+	if slices.ContainsFunc(lines, hasPath) || s.chooseOwnField(layout, lines, false) != nil {
+		layout.Path, layout.Arrays, layout.FindField, layout.Alternatives = earlier.Path, earlier.Arrays, earlier.FindField, earlier.Alternatives
+	}
+	return nil
+}
+
+func (s *sample) chooseOwnField(layout *rows.Layout, lines [][]byte, mayGrow bool) error {
 	layout.FindField = fieldFinder(lines)
 	asked := s.Options.Column
 	layout.Path, layout.Arrays = parsePath(asked)
@@ -133,15 +147,16 @@ func (s *sample) chooseField(layout *rows.Layout, lines [][]byte, mayGrow bool) 
 
 	fields := s.fieldsOf(lines)
 	// With both flags given, a field that is rare need not be in the sample.
-	trusted := asked != "" && s.Options.Format != rows.Auto && !s.Whole
+	trusted := asked != "" && s.Options.Format != format.Auto && !s.Whole
 	chosen, err := s.choose(slices.Concat(fields.columns, fields.lists), mayGrow)
+	_, isBare := errors.Unwrap(err).(*rows.ColumnError) //nolint:errorlint // one that is wrapped again has a better cure
 	switch {
 	case err == nil:
 		layout.Path, layout.Arrays = fields.paths[chosen.index], nil
 		s.adopt(layout, fields.columns, chosen)
 	case trusted:
 		return nil
-	case errors.Is(err, rows.ErrUnsure), hint.Of(err) != rows.ChooseColumn:
+	case !isBare:
 	case len(fields.lists) > 0:
 		return hint.With(err, "choose a field with --column; for each URL in an array, as in --column %s", shellWord(fields.lists[0].name))
 	default:

@@ -3,15 +3,15 @@ package guess
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
-	"fmt"
-	"path/filepath"
+	"io"
 	"slices"
-	"strings"
 
-	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
+	"github.com/urlsieve/urlsieve/internal/source"
 )
 
 // sampleRows is how many rows detection looks at.
@@ -24,59 +24,63 @@ type sample struct {
 	cutOff int    // bytes of an unfinished line that lie behind data
 }
 
-// File is the rows.Detector of every format.
-func File(start rows.Sample) (rows.Reading, error) {
+// NewReader returns a reader of paths that guesses how each is written.
+func NewReader(paths []string, stdin io.Reader, options rows.Options) (*rows.Reader, error) {
+	options.Format, options.IsBinary = cmp.Or(options.Format, format.Auto), format.IsBinary
+	return rows.NewReader(paths, stdin, options, detect)
+}
+
+func detect(start rows.Sample) (rows.Reading, error) {
 	s := &sample{Sample: start, data: start.Data}
-	reading, err := s.detect()
-	if layout := reading.Layout; layout != nil && layout.Origin != rows.Parquet { // which divides its own rows
-		layout.Split = s.Options.Split
-	}
-	if err == nil && s.Earlier != nil && reading.Layout != nil && !fits(s.Earlier, reading.Layout) {
-		if reading.Decoder != nil {
-			reading.Decoder.Close()
-		}
-		return rows.Reading{}, s.withMemberCure(hint.With(fmt.Errorf("has %s, but %s has %s", describe(reading.Layout), s.EarlierFile, describe(s.Earlier)),
-			"give the files one header, or run them apart with one --state; -d splits lines that begin with a URL"))
-	}
-	if _, noColumn := errors.AsType[*rows.ColumnError](err); noColumn {
-		err = s.withMemberCure(err)
+	reading, err := format.Open(start, format.Guesser{Lines: s.readLines, Field: s.chooseField, Column: s.chooseByValues})
+	if _, noColumn := errors.AsType[*rows.ColumnError](err); noColumn && s.Input.InZip {
+		err = source.WithMemberCure(err)
 	}
 	return reading, err
 }
 
-// withMemberCure adds to the cure of err that a zip may hold files which are not meant to be read.
-func (s *sample) withMemberCure(err error) error {
-	if !s.Input.InZip {
-		return err
+// readLines reads a file as the one before it if it can, since a part of a table may have no header, or
+// too few rows to tell its column.
+func (s *sample) readLines() (rows.Reading, error) {
+	if earlier := s.Earlier; earlier != nil && earlier.Kind != rows.Fields && earlier.Stored == nil {
+		alike := *s
+		layout, start, err := alike.detectLines(earlier)
+		if errors.Is(err, rows.ErrUnsure) {
+			return rows.Reading{}, err
+		}
+		if err == nil && layout.Kind != rows.Fields && format.Fits(earlier, layout) &&
+			(layout.Header != nil || !alike.hasURLsElsewhere(layout, start)) {
+			if layout.Alternatives, layout.Warning = earlier.Alternatives, nil; layout.Names == nil {
+				layout.Names = earlier.Names
+			}
+			return rows.Reading{Layout: layout, Start: start}, nil
+		}
 	}
-	return hint.With(err, "choose the files of the zip with --member, as in --member 'Pages*'; or else, %s", hint.Of(err))
-}
-
-func (s *sample) detect() (rows.Reading, error) {
-	if s.Input.IsParquet || s.Options.Format == rows.Parquet {
-		return s.detectParquet()
-	}
-	if reading, found, err := s.detectDocument(); found {
-		return reading, err
-	}
-	layout, start, err := s.detectLines(s.Earlier)
+	layout, start, err := s.detectLines(nil)
 	return rows.Reading{Layout: layout, Start: start}, err
 }
 
-// hasExtension looks at the file's name, less the extension of any compression.
-func (s *sample) hasExtension(extensions ...string) bool {
-	name := strings.ToLower(s.Input.Name)
-	for _, compressed := range []string{".gz", ".zst", ".bz2", ".xz"} {
-		name = strings.TrimSuffix(name, compressed)
+// hasURLsElsewhere reports whether the sample has URLs, and none in the layout's column.
+func (s *sample) hasURLsElsewhere(layout *rows.Layout, start int) (elsewhere bool) {
+	for _, row := range s.readRows(start, layout.Separator, layout.Kind) {
+		if layout.Column < len(row.cells) && (row.likeness[layout.Column] >= maybeURL || isPath(row.cells[layout.Column].Raw)) {
+			return false
+		}
+		elsewhere = elsewhere || row.best == surelyURL
 	}
-	return slices.Contains(extensions, filepath.Ext(name))
+	return elsewhere
+}
+
+// isNamed reports whether the file's ending is that of one of the formats.
+func (s *sample) isNamed(formats ...rows.Format) bool {
+	return slices.Contains(formats, format.ByName(s.Input.Name))
 }
 
 // mayGrow reports whether it is worth waiting for more than the given number of rows.
 func (s *sample) mayGrow(sampled int) bool { return !s.Whole && !s.Full && sampled < sampleRows }
 
-// detectLines returns the layout of a file whose rows end with lines, which is nil if it is blank, and
-// the index of its first row.
+// detectLines returns the layout of a file whose rows end with lines, and the index of its first row.
+// A table is taken to have the columns of earlier, unless that is nil.
 func (s *sample) detectLines(earlier *rows.Layout) (*rows.Layout, int, error) {
 	start := len(s.data) - len(bytes.TrimPrefix(s.data, []byte(rows.ByteOrderMark)))
 	preamble := slices.Clone(s.data[:start])
@@ -91,14 +95,14 @@ func (s *sample) detectLines(earlier *rows.Layout) (*rows.Layout, int, error) {
 	line := lex.FirstLine(s.data[start:])
 	switch {
 	case len(line) == 0 && s.Whole:
-		return nil, start, nil
+		return rows.EmptyLayout(), start, nil
 	case len(line) == 0 && !s.Full:
 		return nil, 0, rows.ErrUnsure
 	case len(line) == 0 || len(rows.TrimLineEnd(line)) > s.Options.MaxRow:
 		return nil, 0, s.errorAt(start, rows.LongRowError(s.Options.MaxRow))
 	}
 
-	layout := rows.NewLayout(rows.CSV, "\n")
+	layout := rows.NewLayout(rows.Cells, "\n")
 	if ending := line[len(rows.TrimLineEnd(line)):]; len(ending) > 0 {
 		layout.LineEnd = string(ending)
 	}
@@ -106,41 +110,17 @@ func (s *sample) detectLines(earlier *rows.Layout) (*rows.Layout, int, error) {
 	isJSON, err := s.isJSON(start)
 	switch {
 	case err != nil:
-	case s.Options.Format == rows.Words:
-		start, err = s.detectWords(layout, start)
+	case s.Options.Format == format.Words:
+		start, err = s.detectWords(layout, start, earlier)
 	case isJSON:
-		err = s.detectJSON(layout, start, earlier)
+		err = s.detectJSON(layout, start)
 	default:
 		start, err = s.detectTable(layout, start, earlier)
 	}
+	layout.Format = [...]rows.Format{rows.Line: format.Lines, rows.Cells: format.CSV, rows.Words: format.Words, rows.Fields: format.JSONL}[layout.Kind]
 	return layout, start, err
 }
 
 func (s *sample) errorAt(index int, err error) error {
 	return rows.AtLine(1+int64(lex.CountLineEnds(s.data[:index])), err)
-}
-
-// fits reports whether the rows of a later file can stand under l's header.
-func fits(l, later *rows.Layout) bool {
-	if l.Origin != later.Origin || (l.Format == rows.JSONL) != (later.Format == rows.JSONL) || l.Separator != later.Separator || l.Width != later.Width {
-		return false
-	}
-	if later.Header == nil {
-		return l.Column == later.Column
-	}
-	return slices.EqualFunc(l.Names, later.Names, rows.SameName) || l.Width == 1 && l.Header == nil
-}
-
-func describe(l *rows.Layout) string {
-	switch {
-	case l.Origin != "" && l.Header == nil:
-		return "the format " + string(l.Origin)
-	case l.Format == rows.JSONL:
-		return "JSON Lines"
-	case l.Header != nil:
-		return fmt.Sprintf("the header %.200q", rows.TrimLineEnd(l.Header))
-	case l.Width == 1:
-		return "one URL a line"
-	}
-	return fmt.Sprintf("no header and %d columns split by %q, with URLs in column %d", l.Width, l.Separator, l.Column+1)
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -84,9 +85,9 @@ func TestOrdinaryFilesNeedNoWord(t *testing.T) {
 		{"no-quotes", "\"x\t<A>\ny\"\t<B>\n", rows.Options{NoQuotes: true}, "<A> <B>"},
 		{"paths", "/a,1\n/b,2\n", rows.Options{Base: base, Delimiter: ','}, "<A> <B>"},
 		{"paths-and-sources", "Page,Source\n/a,example.org\n/a,example.net\n", rows.Options{Base: base}, "<A> <A>"},
-		{"words", "\x1b[0m  1\t\x1b[1;32m<A>\x1b[0m x\n2 \"<B>\"\n", rows.Options{Format: rows.Words}, "<A> <B>"},
-		{"words-named", "CODE  LINK\n200   <A>\n", rows.Options{Format: rows.Words, Column: "link"}, "<A>"},
-		{"words-short", "x\nx /b\n", rows.Options{Format: rows.Words, Column: "2", Base: base}, " <B>"},
+		{"words", "\x1b[0m  1\t\x1b[1;32m<A>\x1b[0m x\n2 \"<B>\"\n", rows.Options{Format: format.Words}, "<A> <B>"},
+		{"words-named", "CODE  LINK\n200   <A>\n", rows.Options{Format: format.Words, Column: "link"}, "<A>"},
+		{"words-short", "x\nx /b\n", rows.Options{Format: format.Words, Column: "2", Base: base}, " <B>"},
 	} {
 		layout, all, err := readFiles(t, c.options, c.name, c.content)
 		if err != nil || layout.Warning != nil || rowstest.URLs(all) != expand(c.urls) {
@@ -96,7 +97,7 @@ func TestOrdinaryFilesNeedNoWord(t *testing.T) {
 }
 
 func TestWordsMayDifferInNumberBetweenFiles(t *testing.T) {
-	_, all, err := readFiles(t, rows.Options{Format: rows.Words}, "one", "1 <A>\n", "two", "2 <B> <A> x\n")
+	_, all, err := readFiles(t, rows.Options{Format: format.Words}, "one", "1 <A>\n", "two", "2 <B> <A> x\n")
 	if err != nil || rowstest.URLs(all) != expand("<A> <B>") {
 		t.Errorf("got %#v, %v", all, err)
 	}

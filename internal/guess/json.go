@@ -4,6 +4,9 @@ import (
 	"bytes"
 	"errors"
 
+	"github.com/urlsieve/urlsieve/internal/format"
+	"github.com/urlsieve/urlsieve/internal/format/json"
+
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
@@ -28,15 +31,19 @@ func (s *sample) jsonLines(start, most int) ([][]byte, error) {
 
 // isJSON reports whether the file is JSON Lines, and refuses a JSON document.
 func (s *sample) isJSON(start int) (bool, error) {
-	if s.Options.Format != rows.Auto {
-		return s.Options.Format == rows.JSONL, nil
+	if s.Options.Format != format.Auto {
+		return s.Options.Format == format.JSONL, nil
 	}
 	line := bytes.TrimSpace(lex.FirstLine(s.data[start:]))
+	if isCommentedArray(bytes.TrimPrefix(s.Data, []byte(rows.ByteOrderMark))) {
+		return false, hint.With(errors.New("has a comment or a code fence above a JSON array, which JSON does not allow"),
+			"take that line out, or take each URL from the text with --format text")
+	}
 	if string(line) == "{" {
 		return false, hint.With(errors.New("is one JSON document, not an array or JSON Lines"),
 			"add --format json, and for an array inside it a path, as in --column 'results.#.url' --emit url")
 	}
-	if s.hasExtension(".jsonl", ".ndjson") && line[0] != '"' {
+	if s.isNamed(format.JSONL) && line[0] != '"' {
 		return true, nil
 	}
 	// A log may begin with a banner or, if it is read from its middle, with the rest of a line.
@@ -49,11 +56,8 @@ func (s *sample) isJSON(start int) (bool, error) {
 	return len(objects) > 0 && 2*len(objects) >= min(looked, lex.CountLineEnds(s.data[start:])), err
 }
 
-func (s *sample) detectJSON(layout *rows.Layout, start int, earlier *rows.Layout) error {
-	layout.Format = rows.JSONL
-	if earlier != nil {
-		return nil
-	}
+func (s *sample) detectJSON(layout *rows.Layout, start int) error {
+	layout.Kind = rows.Fields
 	lines, err := s.jsonLines(start, sampleRows)
 	if err != nil {
 		return err
@@ -63,4 +67,13 @@ func (s *sample) detectJSON(layout *rows.Layout, start int, earlier *rows.Layout
 		return s.errorAt(start, hint.With(rows.BadJSON.Err(), "name the real format with --format; for a JSON array, that is --format json"))
 	}
 	return err
+}
+
+func isCommentedArray(start []byte) bool {
+	rest := start
+	for bytes.HasPrefix(rest, []byte("//")) || bytes.HasPrefix(rest, []byte("#")) || bytes.HasPrefix(rest, []byte("```")) {
+		rest = rest[len(lex.FirstLine(rest)):]
+	}
+	isArray, sure := json.Begins(rest)
+	return len(rest) < len(start) && isArray && sure
 }

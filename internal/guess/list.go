@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
@@ -121,7 +122,7 @@ func (s *sample) doubtWords(layout *rows.Layout, list *guess) {
 		return len(next) > 0 && likenessOf(url) == surelyURL && rows.IsURL(r.cells[0].Raw) && !bytes.ContainsAny(url, separators) &&
 			(strings.IndexByte("[\x1b", next[0]) >= 0 || likenessOf(next) == number && len(bytes.Trim(next, "-–")) > 0)
 	})
-	if layout.Warning == nil && s.Options.Format == rows.Auto && len(remarked) > 1 && most(len(remarked), len(list.rows)) {
+	if layout.Warning == nil && s.Options.Format == format.Auto && len(remarked) > 1 && most(len(remarked), len(list.rows)) {
 		layout.Warning = hint.With(fmt.Errorf("%s: each line is read as one URL, though more words follow it", s.Input.Name),
 			"pass --format words -s 1 if the URL ends at the first space, or else --format lines")
 	}

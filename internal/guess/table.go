@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
@@ -42,7 +43,7 @@ func (s *sample) detectTable(layout *rows.Layout, start int, earlier *rows.Layou
 		layout.Preamble = append(layout.Preamble, line...)
 		start += len(line)
 	}
-	toldToSplit := s.Options.Delimiter != 0 || s.Options.Column != "" || s.Options.Format == rows.CSV
+	toldToSplit := s.Options.Delimiter != 0 || s.Options.Column != "" || s.Options.Format == format.CSV
 	if earlier != nil && earlier.Width > 1 {
 		s.Options.Column = strconv.Itoa(earlier.Column + 1)
 		s.Options.Delimiter = cmp.Or(s.Options.Delimiter, earlier.Separator)
@@ -52,7 +53,7 @@ func (s *sample) detectTable(layout *rows.Layout, start int, earlier *rows.Layou
 	if g.width > rows.MaxColumns {
 		return 0, s.errorAt(start, fmt.Errorf("the table has more than %d columns", rows.MaxColumns))
 	}
-	toldEnough := g.named || s.Options.Format == rows.Lines || s.Options.Column != "" && s.Options.NoHeader
+	toldEnough := g.named || s.Options.Format == format.Lines || s.Options.Column != "" && s.Options.NoHeader
 	if (len(g.rows) == 0 || !toldEnough && !g.hasURL()) && s.mayGrow(len(g.rows)) {
 		return 0, rows.ErrUnsure
 	}
@@ -68,7 +69,7 @@ func (s *sample) detectTable(layout *rows.Layout, start int, earlier *rows.Layou
 		start = s.takeHeader(layout, g)
 		names = layout.Names
 	} else if g.width == 1 && s.isList(g) {
-		layout.Format = rows.Lines
+		layout.Kind = rows.Line
 	}
 
 	var err error
@@ -141,10 +142,10 @@ func (g *guess) hasURL() bool {
 
 // isList tells a list, whose quotes are text, from a CSV file of one column.
 func (s *sample) isList(g *guess) bool {
-	if s.Options.Format != rows.Auto {
-		return s.Options.Format == rows.Lines
+	if s.Options.Format != format.Auto {
+		return s.Options.Format == format.Lines
 	}
-	return !g.rows[0].cells[0].Quoted && !s.hasExtension(".csv", ".tsv")
+	return !g.rows[0].cells[0].Quoted && !s.isNamed(format.CSV, format.TSV)
 }
 
 // takeHeader moves the header and the titles above it to layout, and returns the index after them.
@@ -160,8 +161,8 @@ func (s *sample) takeHeader(layout *rows.Layout, g *guess) int {
 		layout.LineEnd = string(ending)
 	}
 	layout.Names = layout.Cells(layout.Header)
-	if s.Options.Format == rows.Lines {
-		layout.Format = rows.Lines
+	if s.Options.Format == format.Lines {
+		layout.Kind = rows.Line
 	}
 
 	// Where every line ends in a delimiter, text in the last column is a sign of a cut URL.
@@ -174,8 +175,8 @@ func (s *sample) takeHeader(layout *rows.Layout, g *guess) int {
 
 // bestGuess chooses among the separators, and between them and none at all.
 func (s *sample) bestGuess(layout *rows.Layout, start int, toldToSplit bool) *guess {
-	if s.Options.Format == rows.Lines {
-		return s.guess(start, lex.NoSeparator, rows.Lines)
+	if s.Options.Format == format.Lines {
+		return s.guess(start, lex.NoSeparator, rows.Line)
 	}
 	candidates := []byte(separators)
 	if s.Options.Delimiter != 0 {
@@ -186,7 +187,7 @@ func (s *sample) bestGuess(layout *rows.Layout, start int, toldToSplit bool) *gu
 		if bytes.IndexByte(s.data[start:], separator) < 0 {
 			continue
 		}
-		if g := s.guess(start, separator, rows.CSV); g.width > 1 && (best == nil || g.beats(best)) {
+		if g := s.guess(start, separator, rows.Cells); g.width > 1 && (best == nil || g.beats(best)) {
 			best = g
 		}
 	}
@@ -194,7 +195,7 @@ func (s *sample) bestGuess(layout *rows.Layout, start int, toldToSplit bool) *gu
 		return best
 	}
 
-	list := s.guess(start, lex.NoSeparator, rows.CSV)
+	list := s.guess(start, lex.NoSeparator, rows.Cells)
 	if best == nil || list.named {
 		return list
 	}
@@ -205,7 +206,7 @@ func (s *sample) bestGuess(layout *rows.Layout, start int, toldToSplit bool) *gu
 	switch {
 	case !beginsWithURL, best.separator == '\t':
 		return best
-	case headed && (10*best.fit >= 9*best.sure || best.rows[best.header].cells[0].Quoted || s.hasExtension(".csv") || best.namesURLsFirst()):
+	case headed && (10*best.fit >= 9*best.sure || best.rows[best.header].cells[0].Quoted || s.isNamed(format.CSV) || best.namesURLsFirst()):
 		return best
 	case list.header >= 0 && best.header < 0:
 		return list
@@ -215,7 +216,7 @@ func (s *sample) bestGuess(layout *rows.Layout, start int, toldToSplit bool) *gu
 		return best
 	case evenWidth && best.continuesURLs():
 		return list
-	case evenWidth && s.hasExtension(".csv", ".tsv"):
+	case evenWidth && s.isNamed(format.CSV, format.TSV):
 		best.mayBeList = !best.isSurelyTable()
 		return best
 	case evenWidth && len(best.rows) > 1:

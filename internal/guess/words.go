@@ -9,10 +9,10 @@ import (
 
 // detectWords fills in the layout of lines that are cut at blanks, and returns the index of the first.
 // They have a header only if the options say so, or name a column.
-func (s *sample) detectWords(layout *rows.Layout, start int) (int, error) {
-	layout.Format = rows.Words
-	if s.Earlier != nil {
-		s.Options.Column = strconv.Itoa(s.Earlier.Column + 1)
+func (s *sample) detectWords(layout *rows.Layout, start int, earlier *rows.Layout) (int, error) {
+	layout.Kind = rows.Words
+	if earlier != nil {
+		s.Options.Column = strconv.Itoa(earlier.Column + 1)
 	}
 	n, isNumber := s.columnNumber()
 	g := &guess{rows: s.readRows(start, lex.NoSeparator, rows.Words), header: -1}
@@ -20,7 +20,7 @@ func (s *sample) detectWords(layout *rows.Layout, start int) (int, error) {
 		g.width = max(g.width, len(row.cells))
 	}
 	names := rows.NumberedNames(g.width)
-	named := s.Options.Column != "" && !isNumber || s.Earlier != nil && s.Earlier.Header != nil
+	named := s.Options.Column != "" && !isNumber || earlier != nil && earlier.Header != nil
 	if len(g.rows) > 0 && (s.Options.HasHeader || named && !s.Options.NoHeader && g.rows[0].best < surelyURL) {
 		g.header, names = 0, nil
 		for _, word := range g.rows[0].cells {

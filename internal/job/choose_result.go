@@ -22,13 +22,15 @@ type LeftOut struct {
 // chosen describes the run so far.
 func (r *run) chosen(counts Counts) Chosen {
 	c := Chosen{Limit: r.Choices.Limit}
-	for i, flag := range r.chooser.filterFlags {
-		c.LeftOut = append(c.LeftOut, LeftOut{flag, counts.ByFilter[i]})
+	for i, flag := range r.sieve.filterFlags {
+		if c.LeftOut = append(c.LeftOut, LeftOut{Flag: flag}); i < len(counts.ByFilter) {
+			c.LeftOut[i].Rows = counts.ByFilter[i]
+		}
 	}
 	if len(r.Choices.Caps) > 0 {
 		c.LeftOut = append(c.LeftOut, LeftOut{"max-per", counts.OverCap})
 	}
-	if b := r.config.Caps; b != nil && b.Forgotten() > 0 {
+	if b := r.sieve.Caps; b != nil && b.Forgotten() > 0 {
 		c.Warnings = append(c.Warnings, hint.With(
 			fmt.Errorf("--max-per had no room for %d of its counters, so some groups may have passed more rows", b.Forgotten()),
 			"raise --capacity or --memory"))

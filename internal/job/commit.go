@@ -20,15 +20,10 @@ func (r *run) commit() error {
 }
 
 func (r *run) prepare() error {
-	if err := r.parquet.finish(); err != nil {
+	if err := r.out.finish(r.isLasting()); err != nil {
 		return err
 	}
-	for _, file := range r.files {
-		if err := file.Finish(r.isLasting()); err != nil {
-			return err
-		}
-	}
-	if set, ok := r.config.Seen.(seen.Preparer); ok {
+	if set, ok := r.sieve.Seen.(seen.Preparer); ok {
 		if err := set.Prepare(); err != nil {
 			return err
 		}
@@ -44,13 +39,11 @@ func (r *run) prepare() error {
 }
 
 func (r *run) place() error {
-	for _, file := range r.files {
-		if err := file.Place(r.isLasting()); err != nil {
-			return err
-		}
+	if err := r.out.place(r.isLasting()); err != nil {
+		return err
 	}
-	if r.config.Seen != nil {
-		if err := r.config.Seen.Commit(); errors.Is(err, seen.ErrUnsure) {
+	if r.sieve.Seen != nil {
+		if err := r.sieve.Seen.Commit(); errors.Is(err, seen.ErrUnsure) {
 			r.Warn(err)
 		} else if err != nil {
 			return err
@@ -58,4 +51,15 @@ func (r *run) place() error {
 	}
 	r.result.Committed = r.isLasting()
 	return nil
+}
+
+// checkpoint makes lasting all that has reached the sinks.
+func (r *run) checkpoint() error {
+	if err := r.out.sync(); err != nil {
+		return err
+	}
+	if set, ok := r.sieve.Seen.(seen.Checkpointer); ok {
+		return set.Checkpoint()
+	}
+	return r.sieve.Seen.Commit()
 }

@@ -22,8 +22,8 @@ func (r *run) makeDueAgain(known *catalog.Catalog, cfg *fetch.Config) error {
 	if err != nil || len(restrictions) == 0 {
 		return err
 	}
-	set := r.config.Seen
-	r.config.Seen = nil
+	set := r.sieve.Seen
+	r.sieve.Seen = nil
 	// A killed first run may have saved no state, and only a saved one can be edited.
 	if err := errors.Join(set.Commit(), set.Close()); err != nil {
 		return err
@@ -38,7 +38,7 @@ func (r *run) makeDueAgain(known *catalog.Catalog, cfg *fetch.Config) error {
 	if err := known.DropRestrictions(restrictions); err != nil {
 		return err
 	}
-	return r.openSeen()
+	return r.sieve.openSeen(r.ctx, r.plan)
 }
 
 func (r *run) forgetOn(known *catalog.Catalog, restrictions []catalog.Restrictions) (count int64, err error) {

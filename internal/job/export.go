@@ -25,49 +25,46 @@ type ExportResult struct {
 // each row of the inputs or, if there are none, for each URL.
 func Export(ctx context.Context, o Options, style crawl.Style, w Watcher) ExportResult {
 	o.Seen.DryRun, o.Invalid = true, "keep"
-	r := &run{ctx: ctx, Options: o, Watcher: w}
-	r.parquet.reportFormat = style.Format
-	known, result := catalog.Of(o.Seen.StateDir), ExportResult{Result: &r.result}
-	if result.Unlisted, result.Err = r.adoptState(known); result.Err != nil {
+	known, result := catalog.Of(o.Seen.StateDir), ExportResult{Result: &Result{}}
+	if result.Unlisted, result.Err = o.adoptState(known); result.Err != nil {
 		return result
 	}
-	export := func(write func(*crawl.Exporter) error) error {
-		file, err := r.createMain(r.Output, output.Whole)
+	c := command{product: report, target: reportTarget(style)}
+	c.target.FollowsName = true
+	result.Result = carryOut(ctx, o, c, w, func(r *run) error {
+		file, err := r.out.create(r.Output, output.Whole)
 		if err != nil {
 			return err
 		}
-		defer file.Close()
-		exporter := crawl.NewExporter(known, file, r.layout, style)
-		if err := write(exporter); err != nil {
+		style.Format = r.in.plans.main.Format()
+		exporter := crawl.NewExporter(known, file, r.in.plans.main.Layout(), style)
+		if len(o.Inputs) > 0 {
+			err = r.passToReport(exporter, false)
+		} else {
+			err = exporter.WriteAll(ctx, r.sieve.Keys)
+		}
+		if result.Listed, result.Unknown = exporter.Listed, exporter.Unknown; err != nil {
 			return err
 		}
-		result.Listed, result.Unknown = exporter.Listed, exporter.Unknown
 		return r.commit()
-	}
-	if len(o.Inputs) > 0 {
-		r.do(func() error { return export(func(e *crawl.Exporter) error { return r.pass(e) }) })
-	} else if result.Err = r.checkPlaces(); result.Err == nil {
-		result.Err = export(func(e *crawl.Exporter) error { return e.WriteAll(ctx, r.config.Keys) })
-	}
+	})
 	return result
 }
 
 // adoptState takes on the key settings of the state, and returns ExportResult.Unlisted. It takes no lock.
-func (r *run) adoptState(known *catalog.Catalog) (unlisted int64, err error) {
+func (o *Options) adoptState(known *catalog.Catalog) (unlisted int64, err error) {
 	// The seen set comes first: a run adds to the catalog before it.
-	info, err := disk.Inspect(r.Seen.StateDir)
+	info, err := disk.Inspect(o.Seen.StateDir)
 	if err != nil {
 		return 0, err
 	}
 	if info.Version == 0 {
-		return 0, hint.With(fmt.Errorf("no state is saved in %s", r.Seen.StateDir), "give the folder that fetch had as --state")
+		return 0, hint.With(fmt.Errorf("no state is saved in %s", o.Seen.StateDir), "give the folder that fetch had as --state")
 	}
-	if _, err := r.Keys.agree(info.Label); err != nil {
+	if _, err := o.Keys.agree(info.Label); err != nil {
 		return 0, err
 	}
-	if r.config.Keys, err = r.Keys.Normalizer(); err != nil {
-		return 0, err
-	}
+	o.Keys.Also = nil // the catalog has one result for each key
 	summary, err := known.Summary()
 	return max(0, info.Keys-summary.Settled), err
 }

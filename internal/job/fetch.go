@@ -9,8 +9,10 @@ import (
 	"github.com/urlsieve/urlsieve/fetch"
 	"github.com/urlsieve/urlsieve/internal/crawl"
 	"github.com/urlsieve/urlsieve/internal/crawl/catalog"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
+	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
 
 // DrainTime is how long requests in flight may go on once a fetch is asked to end.
@@ -26,10 +28,8 @@ type FetchOptions struct {
 // and when abort ends it drops those in flight.
 func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Result {
 	o.Seen.SettleEach = true
-	r := &run{ctx: ctx, Options: o, Watcher: w, sifts: true, result: Result{fetches: true}}
-	r.parquet.reportFormat = f.Report.Format
 	if o.Seen.DryRun {
-		return r.do(func() error {
+		return carryOut(ctx, o, command{product: lines, sifts: true}, w, func(r *run) error {
 			if err := r.foretellDueAgain(&f.Fetch); err != nil {
 				return err
 			}
@@ -37,28 +37,32 @@ func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Re
 		})
 	}
 	f.Fetch.TempDir, f.Fetch.Durable, f.Fetch.KeepPartial = o.Seen.TempDir, o.isLasting(), o.Seen.StateDir != ""
-	r.extraMemory = f.Fetch.Memory()
-	return r.do(func() error { return withFetchHint(r.download(abort, f)) })
+	c := command{product: report, sifts: true, target: reportTarget(f.Report), memory: []share{{"downloading", f.Fetch.Memory()}}}
+	return carryOut(ctx, o, c, w, func(r *run) error { return withFetchHint(r.download(abort, f)) })
+}
+
+func reportTarget(style crawl.Style) format.Target {
+	return format.Target{To: style.Format, ToFlag: "--report", IsReport: true}
 }
 
 // listURLs is a dry run. It leaves --output alone, since that names the report of the real runs.
 func (r *run) listURLs() error {
-	file, err := r.create("-", output.Grow)
+	file, err := r.out.create("-", output.Grow)
 	if err != nil {
 		return err
 	}
-	if err := r.pass(output.URLs(file, output.NewRows)); err != nil {
+	if err := r.pass(r.sieve.Config, output.Lines(file, pipeline.NewRows, output.Line("url", false))); err != nil {
 		return err
 	}
 	return r.commit()
 }
 
 func (r *run) download(abort context.Context, f FetchOptions) error {
-	if r.layout.Empty && r.isLasting() {
+	if r.in.first.Layout.Empty && r.isLasting() {
 		return r.listURLs() // there are none, and no columns to hold the report to
 	}
 	var known *catalog.Catalog
-	heap := r.extraMemory
+	heap := f.Fetch.Memory()
 	if r.Seen.StateDir != "" {
 		known, heap = catalog.Of(r.Seen.StateDir), heap-catalog.Memory
 		if err := r.makeDueAgain(known, &f.Fetch); err != nil {
@@ -69,8 +73,8 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	requests, dropRequests := context.WithCancelCause(abort)
 	defer dropRequests(nil)
 	sink, err := crawl.Start(requests, crawl.Config{
-		Options: f.Options, Seen: r.config.Seen, Catalog: known, Keys: r.config.Keys, Layout: r.layout,
-		ReportPath: r.Output, Stdout: r.standardOutput(), KeepInvalid: r.Invalid == "keep",
+		Options: f.Options, Seen: r.sieve.Seen, Catalog: known, Keys: r.sieve.Keys, Layout: r.in.plans.main.Layout(),
+		ReportPath: r.Output, Stdout: r.out.standard(), KeepInvalid: r.Invalid == "keep",
 	})
 	if err != nil {
 		return err
@@ -96,9 +100,8 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	}
 
 	r.ctx, r.downloads = reading, sink
-	r.config.SinksSkipRepeat = r.config.SinksSkipRepeat && !f.AllRows
 	// After bad input, the URLs above it are still downloaded.
-	readErr := r.pass(sink)
+	readErr := r.passToReport(sink, f.AllRows)
 	if errors.Is(readErr, fetch.ErrStopped) {
 		readErr = nil
 	}

@@ -2,55 +2,60 @@ package job
 
 import (
 	"context"
+	"slices"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
-	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 // Filter writes the first row for each URL.
 func Filter(ctx context.Context, o Options, w Watcher) *Result {
-	r := &run{ctx: ctx, Options: o, Watcher: w, sifts: true}
-	return r.do(func() error {
-		r.config.SinksSkipKeys = r.Emit == "row"
-		return r.writeRows()
-	})
+	return carryOut(ctx, o, rowsCommand(&o, true), w, (*run).writeRows)
 }
 
 // Normalize writes every row with its key.
 func Normalize(ctx context.Context, o Options, w Watcher) *Result {
-	r := &run{ctx: ctx, Options: o, Watcher: w}
-	return r.do(func() error { return r.writeRows(output.KeyColumn) })
+	if o.Emit == "row" && !slices.ContainsFunc(o.Added, func(c format.Column) bool { return c.Name == output.KeyColumn.Name }) {
+		o.Added = append([]format.Column{output.KeyColumn}, o.Added...)
+	}
+	return carryOut(ctx, o, rowsCommand(&o, false), w, (*run).writeRows)
 }
 
-// writeRows is the body of a run whose result is one file: the rows, with any added column, unless
-// --emit says otherwise.
-func (r *run) writeRows(added ...output.Column) error {
-	file, err := r.createMain(r.Output, r.mode)
+func rowsCommand(o *Options, sifts bool) command {
+	c := command{product: lines, sifts: sifts, target: format.Target{To: o.To, ToFlag: "--to"}, toFlag: "--to"}
+	if o.Emit == "row" {
+		c.product = wholeRows
+	}
+	return c
+}
+
+// writeRows is the body of a run whose result is one file.
+func (r *run) writeRows() error {
+	file, err := r.out.create(r.Output, r.mode)
 	if err != nil {
 		return err
 	}
-	picked := output.NewRows
-	if r.Invalid == "keep" {
-		picked |= output.InvalidRows
-	}
-	if err := r.pass(r.mainSink(file, picked, added...)); err != nil {
+	config := r.sieve.Config
+	config.CheckpointEvery, config.SinksSkipRepeat = r.checkpointEvery(r.in.plans, file), true
+	config.SinksSkipKeys = r.product == wholeRows && len(r.Added) == 0 && !r.in.plans.main.NeedsURLs()
+	if err := r.pass(config, r.mainSink(file)); err != nil {
 		return err
 	}
 	return r.commit()
 }
 
-// rowSink makes every sink of whole rows. One column may be added.
-func (r *run) rowSink(file *output.File, pick output.Pick, added ...output.Column) pipeline.Sink {
-	if r.parquet.isInput {
-		return r.parquetRows(file, pick, added)
+// mainSink returns the sink that --emit and --count ask for.
+func (r *run) mainSink(file *output.File) pipeline.Sink {
+	pick, added, line := pipeline.NewRows, r.Added, output.Line(r.Emit, !r.sifts)
+	if r.Invalid == "keep" {
+		pick |= pipeline.InvalidRows
 	}
-	return textRows(file, r.layout, pick, added)
-}
-
-func textRows(file *output.File, layout *rows.Layout, pick output.Pick, added []output.Column) pipeline.Sink {
-	if len(added) > 0 {
-		return output.RowsWith(file, layout, pick, added[0])
+	if r.Choices.Count {
+		added, line = append(slices.Clip(added), output.CountColumn), output.CountColumn.Before(line)
 	}
-	return output.Rows(file, layout, pick)
+	if r.product == lines {
+		return output.Lines(file, pick, line)
+	}
+	return r.out.keep(r.in.plans.main.Open(file, pick, added))
 }

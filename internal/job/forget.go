@@ -81,19 +81,15 @@ func (f *forgetter) addURLs(keys *normalize.Normalizer, urls []string) error {
 }
 
 func (f *forgetter) addInputs(keys *normalize.Normalizer, o *Options, warn func(error)) error {
-	reader, err := o.openInputs()
+	memory := &account{}
+	in, err := openInputs(f.ctx, &plan{Options: *o, command: command{product: figures}}, memory, warn)
 	if err != nil {
 		return err
 	}
-	layout, err := detectLayout(f.ctx, reader, warn)
-	if err != nil {
-		return err
+	if err := in.begin(); err != nil {
+		return o.Keys.withStoredCure(err)
 	}
-	also, err := o.Keys.storedAlso(layout)
-	if err != nil {
-		return err
-	}
-	p := pipeline.New(pipeline.Config{Reader: reader, Keys: keys, Also: also, Threads: o.Threads, Sinks: []pipeline.Sink{f}})
+	p := pipeline.New(pipeline.Config{Reader: in.reader, Keys: keys, Threads: o.Threads, Sinks: []pipeline.Sink{f}})
 	if err := p.Run(f.ctx); err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/crawl"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"
@@ -37,9 +38,11 @@ type Options struct {
 	Memory     int64 // a bound on the whole process; 0 is none
 	Checkpoint time.Duration
 
-	Output                     string // "" is standard output
-	Emit                       string // row, url, key or the name of a facet
-	Duplicates, Rejects, Stats string // "" is none
+	Output                     string          // "" is standard output
+	Emit                       string          // row, url, key or the name of a facet
+	To                         rows.Format     // of whole rows; "" leaves it to the input and the name
+	Added                      []format.Column // to whole rows
+	Duplicates, Rejects, Stats string          // "" is none
 }
 
 // isLasting reports whether the run changes a seen set that later runs will use.

@@ -1,19 +1,19 @@
 package job
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"math"
 	"os"
 	"slices"
-	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/choose/lists"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/seen"
+	"github.com/urlsieve/urlsieve/internal/source"
 	"github.com/urlsieve/urlsieve/internal/sys/mem"
 )
 
@@ -28,12 +28,12 @@ func (c *Choices) listFiles() []string {
 }
 
 // checkListPlaces lets standard output be added to a list, which is read before anything is written.
-func (r *run) checkListPlaces() error {
+func (o *Options) checkListPlaces() error {
 	readers := 0
-	if slices.Contains(r.Inputs, "-") {
+	if slices.Contains(o.Inputs, "-") {
 		readers++
 	}
-	for _, path := range r.Choices.listFiles() {
+	for _, path := range o.Choices.listFiles() {
 		if path == "-" {
 			if readers++; readers > 1 {
 				return hint.With(hint.Usagef("a list cannot come from standard input, since that is read for something else"), "name the list's file")
@@ -41,7 +41,7 @@ func (r *run) checkListPlaces() error {
 			continue
 		}
 		list := claimOf("a list", path, os.Stdin)
-		for _, out := range r.outputs() {
+		for _, out := range o.outputs() {
 			if out.value != "-" && list.clashesWith(claimOf(out.name, out.value, os.Stdout)) {
 				return hint.With(hint.Usagef("%s %s is the same file as a list", out.name, out.value), "write to another file")
 			}
@@ -50,26 +50,36 @@ func (r *run) checkListPlaces() error {
 	return nil
 }
 
-// loadLists gives the pipeline its filters, the cheapest first.
-func (r *run) loadLists() error {
-	if len(r.Choices.listFiles()) > 0 {
-		if err := r.adoptStoredKeys(); err != nil {
-			return err
-		}
-	}
+// A listLoader gives a sieve its filters.
+type listLoader struct {
+	*sieve
+	ctx    context.Context
+	plan   *plan
+	memory *account
+	warn   func(error)
+}
+
+type sizedList interface {
+	pipeline.List
+	Len() int
+}
+
+// load adds the cheapest first.
+func (l *listLoader) load() error {
+	choices := &l.plan.Choices
 	for _, kind := range []struct {
 		name string
-		load func(l *Lists) (sizedList, error) // nil if the flag was not given
-	}{{"ext", endingsOf}, {"hosts", r.loadHosts}, {"urls", r.loadURLs}} {
-		for _, l := range []*Lists{&r.Choices.Include, &r.Choices.Exclude} {
-			keep, flag := l == &r.Choices.Include, "exclude-"+kind.name
+		load func(flag string, given *Lists) (sizedList, error) // nil if the flag was not given
+	}{{"ext", endingsOf}, {"hosts", l.loadHosts}, {"urls", l.loadURLs}} {
+		for _, given := range []*Lists{&choices.Include, &choices.Exclude} {
+			keep, flag := given == &choices.Include, "exclude-"+kind.name
 			if keep {
 				flag = "include-" + kind.name
 			}
-			list, err := kind.load(l)
+			list, err := kind.load("--"+flag, given)
 			switch {
 			case errors.Is(err, lists.ErrNoRoom):
-				return hint.With(hint.Usagef("--%s: the list needs more than the %s that --memory leaves for it", flag, mem.Format(r.listRoom())),
+				return hint.With(hint.Usagef("--%s: the list needs more than the %s that --memory leaves for it", flag, mem.Format(l.room())),
 					"raise --memory by 24 bytes for each entry")
 			case err != nil:
 				return fmt.Errorf("--%s: %w", flag, err)
@@ -78,96 +88,73 @@ func (r *run) loadLists() error {
 			case keep && list.Len() == 0:
 				return hint.With(hint.Usagef("--%s: the list has no entries, so every row would be dropped", flag), "check the file, or leave the flag out")
 			}
-			r.config.Selection.Filters = append(r.config.Selection.Filters, pipeline.Filter{List: list, Keep: keep})
-			r.chooser.filterFlags = append(r.chooser.filterFlags, flag)
+			l.Selection.Filters, l.filterFlags = append(l.Selection.Filters, pipeline.Filter{List: list, Keep: keep}), append(l.filterFlags, flag)
 		}
 	}
 	return nil
 }
 
-type sizedList interface {
-	pipeline.List
-	Len() int
-}
-
-// adoptStoredKeys learns early how a state makes its keys, since the lists must make theirs alike.
-func (r *run) adoptStoredKeys() error {
-	if r.Seen.StateDir == "" && r.Seen.RedisURL == "" {
-		return nil
-	}
-	stored, err := seen.StoredKeys(r.ctx, r.Seen)
-	if err != nil || stored == nil {
-		return err
-	}
-	if _, err := r.Keys.agree(stored); err != nil {
-		return err
-	}
-	r.config.Keys, err = r.Keys.Normalizer()
-	return err
-}
-
-// listRoom returns the bytes that one more list may take from the seen set.
-func (r *run) listRoom() int64 {
-	if r.Memory == 0 {
-		return math.MaxInt64
-	}
+// room returns the bytes that one more list may take from the seen set.
+func (l *listLoader) room() int64 {
 	const leftForURLs = 2 << 20
-	return max(r.Seen.Memory-leftForURLs, 4<<10)
+	return max(l.memory.rest()-leftForURLs, 4<<10)
 }
 
-func (r *run) chargeList(bytes int64) {
-	if r.Memory > 0 {
-		r.Seen.Memory -= bytes
-	}
-}
-
-func endingsOf(l *Lists) (sizedList, error) {
-	if l.Endings.Len() == 0 {
+func endingsOf(_ string, given *Lists) (sizedList, error) {
+	if given.Endings.Len() == 0 {
 		return nil, nil
 	}
-	return &l.Endings, nil
+	return &given.Endings, nil
 }
 
-// openList returns a reader of one file that knows its layout. Of the run's own input flags, only the
-// bounds apply unless the options have more.
-func (r *run) openList(path string, options rows.Options) (*rows.Reader, *rows.Layout, error) {
-	list := Options{Inputs: []string{path}, Input: options, Seen: r.Seen}
-	list.Input.MaxRow, list.Input.MaxWindow = r.Input.MaxRow, r.Input.MaxWindow
-	list.Input.ChunkSize, list.Input.ReadAhead = r.Input.ChunkSize, r.Input.ReadAhead
-	reader, err := list.openInputs()
+// A loadedList is filled from files.
+type loadedList interface {
+	pipeline.Sink
+	SetRoom(bytes int64)
+}
+
+// read adds one file to a list. Its pages come out of the list's room for as long as it is read.
+func (l *listLoader) read(reader *rows.Reader, config pipeline.Config, list loadedList) (Counts, error) {
+	reader.Accept = func(file *rows.File) error {
+		if warning := file.Layout.Warning; warning != nil {
+			l.warn(hint.With(warning, "flags apply to the input, not to this list: "+listCure))
+		}
+		if l.memory.limit == 0 {
+			return nil
+		}
+		pages, trial := share{"the pages of " + file.Name, format.Memory(file.Layout, nil)}, *l.memory
+		if list.SetRoom(l.room() - pages.bytes); pages.bytes == 0 {
+			return nil
+		}
+		return trial.reserve(pages)
+	}
+	config.Reader, config.Sinks = reader, []pipeline.Sink{list}
+	p := pipeline.New(config)
+	err := p.Run(l.ctx)
+	return p.Counts(), err
+}
+
+func (l *listLoader) loadHosts(flag string, given *Lists) (sizedList, error) {
+	if len(given.Hosts) == 0 {
+		return nil, nil
+	}
+	hosts := lists.NewHosts(l.room(), l.Keys)
+	l.closers = append(l.closers, hosts.Close)
+	reader, err := l.plan.open(given.Hosts, format.PlainLines(), l.memory)
+	if err == nil {
+		_, err = l.read(reader, pipeline.Config{Threads: 1}, hosts)
+	}
+	if _, noText := errors.AsType[format.MismatchError](err); noText || errors.Is(err, fs.ErrNotExist) {
+		return nil, hint.With(err, "give a text file with one name a line, or for one name <(echo example.com)")
+	}
 	if err != nil {
-		return nil, nil, err
-	}
-	layout, err := detectLayout(r.ctx, reader, func(error) {})
-	if err != nil && r.ctx.Err() == nil { // else it may still be reading
-		reader.Close()
-	}
-	return reader, layout, err
-}
-
-func (r *run) loadHosts(l *Lists) (sizedList, error) {
-	if len(l.Hosts) == 0 {
-		return nil, nil
-	}
-	hosts := lists.NewHosts(r.listRoom(), r.config.Keys)
-	r.chooser.closers = append(r.chooser.closers, hosts.Close)
-	for _, path := range l.Hosts {
-		reader, _, err := r.openList(path, rows.Options{Format: rows.Lines, NoHeader: true})
-		if errors.Is(err, fs.ErrNotExist) || strings.Contains(hint.Of(err), "--format") { // a list has no such flag
-			return nil, hint.With(err, "give a text file with one name a line, or for one name <(echo example.com)")
-		}
-		if err != nil {
-			return nil, err
-		}
-		if err := pipeline.New(pipeline.Config{Reader: reader, Threads: 1, Sinks: []pipeline.Sink{hosts}}).Run(r.ctx); err != nil {
-			return nil, err
-		}
+		return nil, err
 	}
 	if hosts.Strays > 0 {
-		r.Warn(hint.With(skipped(hosts.FirstStray, hosts.Strays, "line that is no host name", "lines that are no host names"),
+		l.warn(hint.With(skipped(hosts.FirstStray, hosts.Strays, "line that is no host name", "lines that are no host names"),
 			"write one name a line, such as example.com; urlsieve --emit host FILE makes that of URLs"))
 	}
-	r.chargeList(hosts.Bytes())
+	l.memory.take(share{flag, hosts.Bytes()})
 	return hosts, nil
 }
 
@@ -178,66 +165,71 @@ func skipped(first string, n int64, one, many string) error {
 	return fmt.Errorf("%s: skipped %d %s; the first is on this line", first, n, many)
 }
 
-func (r *run) loadURLs(l *Lists) (sizedList, error) {
-	if len(l.URLs) == 0 {
+const listCure = "give the list's URLs alone, as in <(urlsieve --column NAME --emit url FILE)"
+
+func (l *listLoader) loadURLs(flag string, given *Lists) (sizedList, error) {
+	if len(given.URLs) == 0 {
 		return nil, nil
 	}
-	urls := lists.NewURLs(r.listRoom())
-	r.chooser.closers = append(r.chooser.closers, urls.Close)
+	urls := lists.NewURLs(l.room())
+	l.closers = append(l.closers, urls.Close)
 	var strays Counts
-	for _, path := range l.URLs {
-		reader, err := r.openURLList(path)
+	for _, path := range given.URLs {
+		reader, err := l.plan.open([]string{path}, l.optionsFor(path), l.memory)
 		if err != nil {
 			return nil, err
 		}
-		p := pipeline.New(pipeline.Config{Reader: reader, Keys: r.config.Keys, Threads: r.Threads, Sinks: []pipeline.Sink{urls}})
-		if err := p.Run(r.ctx); err != nil {
+		counts, err := l.read(reader, pipeline.Config{Keys: l.Keys, Threads: l.Threads}, urls)
+		if _, unclear := errors.AsType[*rows.ColumnError](err); unclear {
+			return nil, hint.With(err, listCure)
+		} else if err != nil {
 			return nil, err
 		}
-		counts := p.Counts()
 		if strays.Invalid += counts.Invalid; strays.FirstInvalid == "" {
 			strays.FirstInvalid, strays.FirstInvalidReason = counts.FirstInvalid, counts.FirstInvalidReason
 		}
 	}
 	if strays.Invalid > 0 {
-		r.Warn(fmt.Errorf("%w: %w",
+		l.warn(fmt.Errorf("%w: %w",
 			skipped(strays.FirstInvalid, strays.Invalid, "row of a list with no usable URL", "rows of a list with no usable URL"), strays.FirstInvalidReason))
 	}
-	r.chargeList(urls.Bytes())
+	l.memory.take(share{flag, urls.Bytes()})
 	return urls, nil
 }
 
-// openURLList reads a file that is laid out like the input with the input's flags, and detects all
-// about any other.
-func (r *run) openURLList(path string) (*rows.Reader, error) {
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && r.Input.Column != "" {
-		input, err := detectLayout(r.ctx, r.config.Reader, func(error) {})
-		if err != nil {
-			return nil, err
-		}
-		reader, layout, err := r.openList(path, r.Input)
-		if err == nil && isAlike(layout, input) {
-			return reader, nil
-		}
-		if err == nil {
-			reader.Close()
-		}
+// optionsFor returns the input's flags for a file that is laid out like the input. Any other is read by
+// guesses, with only the flags that say what a cell means.
+func (l *listLoader) optionsFor(path string) rows.Options {
+	input := l.plan.Input
+	if source.Peek(path) != nil && (slices.Contains(l.plan.Inputs, path) || input.Column != "" && l.isLikeInput(path)) {
+		return input
 	}
-	reader, layout, err := r.openList(path, rows.Options{})
-	const cure = "give the list's URLs alone, as in <(urlsieve --column NAME --emit url FILE)"
-	if _, unclear := errors.AsType[*rows.ColumnError](err); unclear {
-		return nil, hint.With(err, cure)
-	}
-	if err == nil && layout.Warning != nil {
-		r.Warn(hint.With(layout.Warning, "flags apply to the input, not to this list: "+cure))
-	}
-	return reader, err
+	return rows.Options{Base: input.Base, Split: input.Split}
 }
 
-// isAlike reports whether the same --column means the same in both.
-func isAlike(list, input *rows.Layout) bool {
-	if len(list.Names) > list.Column && len(input.Names) > input.Column {
-		return rows.SameName(list.Names[list.Column], input.Names[input.Column])
+// isLikeInput reports whether --column means the same in the list, and finds a URL in its first rows.
+func (l *listLoader) isLikeInput(path string) bool {
+	reader, err := l.plan.open([]string{path}, l.plan.Input, l.memory)
+	if err != nil {
+		return false
 	}
-	return list.Format == input.Format && list.Width == input.Width
+	defer reader.Close()
+	var chunk rows.Chunk
+	defer chunk.Release()
+	first, err := firstFile(l.ctx, l.Reader)
+	if err != nil || reader.Next(&chunk) != nil {
+		return false
+	}
+	list, input := chunk.File.Layout, first.Layout
+	isAlike := list.Kind == input.Kind && list.Width == input.Width
+	if len(list.Names) > list.Column && len(input.Names) > input.Column {
+		isAlike = rows.SameName(list.Names[list.Column], input.Names[input.Column])
+	}
+	_ = chunk.Split() // the rows before a fault are enough
+	for i := 0; isAlike && i < chunk.Len(); i++ {
+		if rows.IsURL(chunk.URL(i)) {
+			return true
+		}
+	}
+	return isAlike && (chunk.Len() == 0 || list.Kind != rows.Words)
 }

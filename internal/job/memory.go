@@ -2,15 +2,17 @@ package job
 
 import (
 	"cmp"
+	"math"
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
-	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
+	"github.com/urlsieve/urlsieve/internal/sys/mem"
 )
 
 const (
@@ -20,63 +22,113 @@ const (
 	codeMemory = 10 << 20
 	// With --memory, a run gets one thread for each memoryPerThread, and sets threadMemory aside for it.
 	memoryPerThread, threadMemory = 20 << 20, 4 << 20
-	// leastSet is the least memory that is of use to a seen set.
-	leastSet = 4 << 20
+	// leastSet is the least memory that is of use to a seen set, and squeezedSet the least that it gets.
+	leastSet, squeezedSet = 4 << 20, 1 << 20
 	// Below tightMemory, the code and an archive's window leave no room for buffers of the usual size.
 	tightMemory, tightReadAhead = 40 << 20, 128 << 10
 )
 
-// divideMemory gives the seen set what --memory leaves, and an archive's window its share. The shares
-// are the same on any machine, so that the capacity and the output are too.
-func (r *run) divideMemory() error {
-	if r.Memory == 0 {
-		return nil
+// A share is memory that something needs.
+type share struct {
+	name  string
+	bytes int64
+}
+
+// An account divides --memory. Whatever needs room takes it by name, and the seen set gets the rest. The
+// shares are the same on any machine, so that the capacity and the output are too.
+type account struct {
+	limit    int64 // 0 is none
+	shares   []share
+	reserved int64 // the sum of those that also cost threads
+	taken    int64 // and of the others
+}
+
+func (a account) process() int64 { return max(processMemory, a.limit/16) }
+
+func (a account) threads() int64 {
+	return min(max((a.limit-a.reserved)/memoryPerThread, 1), pipeline.MaxThreads)
+}
+
+// rest returns what nothing has taken.
+func (a account) rest() int64 {
+	if a.limit == 0 {
+		return math.MaxInt64
 	}
-	const leastBesidePacking, leastWindow = 1 << 20, 8 << 20
-	reserve, threads, left := shares(r.Memory, r.extraMemory)
-	r.Input.MaxWindow = int(min(max(leastWindow, reserve/3), source.MaxWindow))
-	if r.Memory < tightMemory {
-		r.Input.ChunkSize, r.Input.ReadAhead = rows.SmallChunkSize, tightReadAhead
+	return a.limit - a.process() - a.threads()*threadMemory - a.reserved - a.taken
+}
+
+// forSet returns the bytes of the seen set, or 0 if there is no limit.
+func (a account) forSet() int64 { return min(a.limit, max(a.rest(), squeezedSet)) }
+
+// reserve refuses shares that would leave the seen set too little.
+func (a *account) reserve(shares ...share) error {
+	after := *a
+	for _, s := range shares {
+		after.shares, after.reserved = append(after.shares, s), after.reserved+s.bytes
 	}
-	r.Threads = min(cmp.Or(r.Threads, runtime.GOMAXPROCS(0)), int(threads))
-	if left < leastSet {
-		return hint.With(hint.Usagef("--memory leaves no room to remember URLs"),
-			"give it at least %dMiB", leastMemory(r.extraMemory)>>20)
+	if after.rest() < leastSet {
+		return after.refusal()
 	}
-	if !r.sifts { // tune's --memory is that of another run
-		r.Seen.Memory = left
-		return nil
-	}
-	for _, out := range r.outputs() {
-		left -= output.Memory(out.value, r.packingCores())
-	}
-	r.Seen.Memory = max(left, leastBesidePacking)
-	setHeapLimit(r.Memory - r.Seen.Memory - codeMemory) // the seen set lives outside the heap
+	*a = after
 	return nil
 }
 
-// shares returns the process's part of memory, the number of threads, and what they and extra leave.
-func shares(memory, extra int64) (reserve, threads, left int64) {
-	reserve, threads = max(processMemory, memory/16), min(max((memory-extra)/memoryPerThread, 1), pipeline.MaxThreads)
-	return reserve, threads, memory - reserve - threads*threadMemory - extra
-}
+// take is for a share that is small, or was made to fit the rest.
+func (a *account) take(s share) { a.shares, a.taken = append(a.shares, s), a.taken+s.bytes }
 
-// leastMemory returns the least --memory, in whole MiB, that holds extra and a seen set.
-func leastMemory(extra int64) int64 {
-	for memory := extra >> 20 << 20; ; memory += 1 << 20 {
-		if _, _, left := shares(memory, extra); left >= leastSet {
-			return memory
+// refusal lists the shares, with the least --memory that holds them and a seen set.
+func (a account) refusal() error {
+	given := a.limit
+	for a.limit = max(given, a.reserved+a.taken) >> 20 << 20; a.limit <= given || a.rest() < leastSet; {
+		a.limit += 1 << 20
+	}
+	parts := []string{mem.Format(a.process()+a.threads()*threadMemory) + " for the program"}
+	for _, s := range append(a.shares, share{"remembering URLs", leastSet}) {
+		if s.bytes > 0 {
+			parts = append(parts, mem.Format(s.bytes)+" for "+s.name)
 		}
 	}
+	return hint.With(hint.Usagef("--memory is too small: the run needs %s", strings.Join(parts, ", ")), "give --memory at least %dMiB", a.limit>>20)
+}
+
+// window returns the history that an archive may ask for, out of the process's share.
+func (a account) window() int64 {
+	const leastWindow = 8 << 20
+	return min(max(leastWindow, a.process()/3), source.MaxWindow)
+}
+
+// bound fits the buffers of a reader to the limit.
+func (a account) bound(options *rows.Options) {
+	if a.limit == 0 {
+		return
+	}
+	if options.MaxWindow = int(a.window()); a.limit < tightMemory {
+		options.ChunkSize, options.ReadAhead = rows.SmallChunkSize, tightReadAhead
+	}
+}
+
+// cores returns how many of the threads that were asked for have room. 0 asks for all cores.
+func (a account) cores(asked int) int {
+	if asked = cmp.Or(asked, runtime.GOMAXPROCS(0)); a.limit == 0 {
+		return asked
+	}
+	return min(asked, int(a.threads()))
 }
 
 // packingCores returns the most cores that compress one output.
-func (r *run) packingCores() int {
+func (a account) packingCores() int {
 	const memoryPerCore = 128 << 20
-	if r.Memory == 0 {
+	if a.limit == 0 {
 		return pipeline.MaxThreads
 	}
-	return int(min(max(r.Memory/memoryPerCore, 1), pipeline.MaxThreads))
+	return int(min(max(a.limit/memoryPerCore, 1), pipeline.MaxThreads))
+}
+
+// limitHeap holds the heap to the shares so far. Those that follow, and the seen set, lie outside it.
+func (a account) limitHeap() {
+	if a.limit > 0 {
+		setHeapLimit(a.limit - a.forSet() - codeMemory)
+	}
 }
 
 func setHeapLimit(limit int64) {

@@ -1,55 +1,79 @@
 package job
 
 import (
-	"cmp"
+	"io"
 	"os"
-	"runtime"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
 
-func (r *run) standardOutput() *output.File {
-	return output.Stream(output.StandardName, os.Stdout, r.Stdout)
+// outputs are the files that the commit will finish, and that are given up if the run fails.
+type outputs struct {
+	stdout  io.Writer
+	cores   int // that may compress one
+	files   []*output.File
+	writers []*format.Writer // that fill them
 }
 
-// create opens an output that commit will finish, and that is given up if the run fails.
-func (r *run) create(path string, mode output.Mode) (file *output.File, err error) {
+func (o *outputs) standard() *output.File {
+	return output.Stream(output.StandardName, os.Stdout, o.stdout)
+}
+
+func (o *outputs) create(path string, mode output.Mode) (file *output.File, err error) {
 	if path == "" || path == "-" {
-		file = r.standardOutput()
-	} else if file, err = output.CreateOn(path, mode, min(r.packingCores(), cmp.Or(r.Threads, runtime.GOMAXPROCS(0)))); err != nil {
+		file = o.standard()
+	} else if file, err = output.CreateOn(path, mode, o.cores); err != nil {
 		return nil, err
 	}
-	r.files = append(r.files, file)
+	o.files = append(o.files, file)
 	return file, nil
 }
 
-// createMain is create for the output that holds the run's result.
-func (r *run) createMain(path string, mode output.Mode) (_ *output.File, err error) {
-	r.main, err = r.create(path, mode)
-	return r.main, err
+// keep has the commit finish a writer.
+func (o *outputs) keep(w *format.Writer) pipeline.Sink {
+	o.writers = append(o.writers, w)
+	return w
 }
 
-// createSideFiles comes before a command's body, so that a wrong path fails before a report is emptied.
-func (r *run) createSideFiles() (err error) {
-	if r.Duplicates != "" {
-		if r.duplicates, err = r.create(r.Duplicates, r.mode); err != nil {
+func (o *outputs) sync() error {
+	for _, file := range o.files {
+		if err := file.Sync(); err != nil {
 			return err
 		}
 	}
-	if r.Rejects != "" {
-		r.rejects, err = r.create(r.Rejects, r.mode)
-	}
-	return err
+	return nil
 }
 
-// sideSinks returns the sinks of --duplicates and --rejects.
-func (r *run) sideSinks() (sinks []pipeline.Sink) {
-	if r.duplicates != nil {
-		sinks = append(sinks, r.rowSink(r.duplicates, output.RepeatedRows))
+func (o *outputs) finish(lasting bool) error {
+	for _, w := range o.writers {
+		if err := w.Finish(); err != nil {
+			return err
+		}
 	}
-	if r.rejects != nil {
-		sinks = append(sinks, r.withRejectedRows(output.Rejects(r.rejects)))
+	for _, file := range o.files {
+		if err := file.Finish(lasting); err != nil {
+			return err
+		}
 	}
-	return sinks
+	return nil
+}
+
+func (o *outputs) place(lasting bool) error {
+	for _, file := range o.files {
+		if err := file.Place(lasting); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (o *outputs) close() {
+	for _, w := range o.writers {
+		w.Close()
+	}
+	for _, file := range o.files {
+		file.Close()
+	}
 }

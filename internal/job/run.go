@@ -9,32 +9,26 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/crawl"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess/audit"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
-	"github.com/urlsieve/urlsieve/internal/rows"
-	"github.com/urlsieve/urlsieve/internal/seen"
 )
 
-// A run is the state of a job. Once it is open, a command's body creates its outputs, passes the
-// rows to its sink, and commits.
+// A run is a plan being carried out. Once it is open, a command's body creates its main output, passes
+// the rows to its sink, and commits.
 type run struct {
-	Options
+	*plan
 	Watcher
-	ctx         context.Context
-	sifts       bool  // it has a seen set
-	extraMemory int64 // that it needs beside the pipeline and the seen set
+	ctx context.Context
 
-	layout *rows.Layout
-	config pipeline.Config // Reader, Keys and, if it sifts, Seen are ready for the body
-	mode   output.Mode     // of --duplicates and --rejects, and of a filter's output
-
-	chooser chooser
-
-	files                     []*output.File // that commit will finish
-	main, duplicates, rejects *output.File   // among them, or nil
-	parquet                   parquetParts
+	memory account
+	in     *inputs
+	sieve  sieve
+	out    outputs
+	// sides make the sinks of --duplicates and --rejects, whose files are open.
+	sides []func() pipeline.Sink
 
 	started      time.Time
 	pipeline     *pipeline.Pipeline
@@ -44,29 +38,26 @@ type run struct {
 	result       Result
 }
 
-// do opens the run, calls body, and closes the run however that ends.
-func (r *run) do(body func() error) *Result {
-	r.started = time.Now()
-	r.result.Set.Exact = true
-	err := r.open()
-	if err == nil {
-		err = body()
+// carryOut opens a run, calls body, and closes the run however that ends.
+func carryOut(ctx context.Context, o Options, c command, w Watcher, body func(*run) error) *Result {
+	p, err := newPlan(o, c)
+	if err != nil {
+		return &Result{Err: err}
+	}
+	r := &run{plan: p, Watcher: w, ctx: ctx, memory: account{limit: o.Memory}, started: time.Now()}
+	r.result.Set.Exact, r.result.fetches = true, o.Seen.SettleEach
+	if err = r.open(); err == nil {
+		err = body(r)
 	}
 	if r.stopWatching != nil {
 		r.stopWatching()
 	}
-	r.parquet.close()
-	for _, file := range r.files {
-		file.Close()
-	}
+	r.out.close()
 	r.takeStock()
-	r.chooser.close()
-	if r.config.Seen != nil {
-		if closeErr := r.config.Seen.Close(); closeErr != nil && (r.result.Committed || err != nil) {
-			r.Warn(closeErr)
-		} else {
-			err = cmp.Or(err, closeErr)
-		}
+	if closeErr := r.sieve.close(); closeErr != nil && (r.result.Committed || err != nil) {
+		r.Warn(closeErr)
+	} else {
+		err = cmp.Or(err, closeErr)
 	}
 	r.result.Err = err
 	return &r.result
@@ -76,102 +67,133 @@ func (r *run) do(body func() error) *Result {
 func (r *run) takeStock() {
 	r.result.Progress, r.result.Elapsed = r.progress(), time.Since(r.started)
 	r.result.Chosen = r.chosen(r.result.Counts)
-	if r.config.Seen != nil {
-		r.result.Set = r.config.Seen.Summary()
+	if r.sieve.Seen != nil {
+		r.result.Set = r.sieve.Seen.Summary()
 	}
 }
 
-func (r *run) open() (err error) {
-	if err := cmp.Or(r.checkPlaces(), r.checkChoices()); err != nil {
-		return err
-	}
+// open has three parts, each of which needs the one before: the inputs, the sieve, the outputs.
+func (r *run) open() error {
 	r.claimStateFolder()
 	if err := r.result.stats.open(r.Stats); err != nil {
-		return err
-	}
-	if err := r.chooseMode(); err != nil {
-		return err
-	}
-	if err := r.divideMemory(); err != nil {
 		return err
 	}
 	if r.Seen.RedisPrefix != "" && r.Seen.RedisURL == "" {
 		r.Warn(hint.With(errors.New("--redis-prefix names no server, so this run shares nothing"), "add --redis URL"))
 	}
-	r.config = pipeline.Config{
-		Selection: r.Selection, FailOnInvalid: r.Invalid == "fail", Threads: r.Threads,
-		TempDir: r.Seen.TempDir, SinksSkipRepeat: r.Duplicates == "",
-	}
-	if r.isLasting() { // the system's temporary folder is often small, or in memory
-		r.config.TempDir = cmp.Or(r.Seen.TempDir, r.Seen.StateDir)
-	}
-	// Wrong key flags must fail before a new state stores them.
-	if r.config.Keys, err = r.Keys.Normalizer(); err != nil {
+	if err := r.openInputs(); err != nil {
 		return err
 	}
-	if err := r.openReader(); err != nil {
+	r.sieve.Reader = r.in.reader
+	if err := r.sieve.open(r.ctx, r.plan, &r.memory, r.Warn); err != nil {
 		return err
-	}
-	if err := r.prepareChoices(); err != nil {
-		return err
-	}
-	if r.sifts && r.config.Chooser == nil {
-		if err := r.openSeen(); err != nil {
-			return err
-		}
 	}
 	r.checkTempDir()
-	if r.layout, err = detectLayout(r.ctx, r.config.Reader, r.Warn); err != nil {
-		return err
+	// A pipe's first rows are not waited for until here, so that a state in use is refused at once.
+	if err := r.in.begin(); err != nil {
+		return r.Keys.withStoredCure(err)
 	}
-	if err := r.adoptAlso(); err != nil {
-		return err
-	}
-	if err := r.adoptParquet(); err != nil {
-		return err
-	}
-	return r.createSideFiles()
+	return r.openSideFiles()
 }
 
-// openSeen also adopts the key settings that the set has stored.
-func (r *run) openSeen() error {
-	r.Seen.AgreeKeys = r.Keys.agree
-	set, err := seen.Open(r.ctx, r.Seen)
-	if err != nil {
+// openInputs reads the first rows only if the sieve needs them: for the memory that they leave it, or
+// since a wrong column must fail before a new state stores it.
+func (r *run) openInputs() (err error) {
+	if _, err := r.Keys.Normalizer(); err != nil {
 		return err
 	}
-	r.config.Seen = set
-	r.config.Keys, err = r.Keys.Normalizer()
-	return err
+	if err := r.memory.reserve(r.command.memory...); err != nil {
+		return err
+	}
+	if r.in, err = openInputs(r.ctx, r.plan, &r.memory, r.Warn); err != nil {
+		return err
+	}
+	if len(r.Keys.Also) > 0 || r.Memory > 0 {
+		err = r.in.begin()
+	}
+	if err == nil && (r.Memory > 0 || len(r.Choices.listFiles()) > 0) {
+		err = r.adoptStoredKeys(r.ctx)
+	}
+	if err != nil || r.Memory == 0 {
+		return err
+	}
+	if err := cmp.Or(r.Keys.withStoredCure(r.in.begin()), r.in.reservePages()); err != nil || !r.sifts { // tune's --memory is that of another run
+		return err
+	}
+	for _, out := range r.outputs() {
+		r.memory.take(share{"compressing " + out.value, output.Memory(out.value, r.memory.packingCores())})
+	}
+	r.memory.limitHeap()
+	return nil
 }
 
-// pass gives all rows to sink and to the side files. The run is watched until it ends.
-func (r *run) pass(sink pipeline.Sink) error {
+// openSideFiles comes before a command's body, so that a wrong path fails before a report is emptied.
+func (r *run) openSideFiles() error {
+	r.out.stdout, r.out.cores = r.Stdout, min(r.memory.packingCores(), r.sieve.Threads)
+	plans := r.in.plans
+	if plans.duplicates != nil {
+		file, err := r.out.create(r.Duplicates, r.mode)
+		if err != nil {
+			return err
+		}
+		r.sides = append(r.sides, func() pipeline.Sink { return r.out.keep(plans.duplicates.Open(file, pipeline.RepeatedRows, r.Added)) })
+	}
+	if plans.rejects != nil {
+		file, err := r.out.create(r.Rejects, r.mode)
+		if err != nil {
+			return err
+		}
+		r.sides = append(r.sides, func() pipeline.Sink {
+			return r.out.keep(plans.rejects.Feed(output.Rejects(file), pipeline.InvalidRows))
+		})
+	}
+	for _, plan := range []*format.Plan{plans.main, plans.duplicates} {
+		if plan != nil && plan.Doubt() != nil {
+			r.Warn(plan.Doubt())
+		}
+	}
+	return nil
+}
+
+// pass gives all rows to sink and to the side files. config is the sieve's, with what the command knows of
+// its sink. The run is watched until it ends.
+func (r *run) pass(config pipeline.Config, sink pipeline.Sink) error {
 	defer r.allRead.Store(true)
-	r.config.Sinks = append([]pipeline.Sink{r.withReportRows(sink)}, r.sideSinks()...)
-	guesses := audit.New(r.layout, r.Input)
-	guesses.Join(&r.config)
-	for _, file := range slices.Backward(r.files) { // the main one first, which is the likeliest to be refused
+	config.Sinks, config.Checkpoint = []pipeline.Sink{sink}, r.checkpoint
+	for _, side := range r.sides {
+		config.Sinks = append(config.Sinks, side())
+	}
+	if plan := r.in.plans.duplicates; plan != nil {
+		config.SinksSkipRepeat, config.SinksSkipKeys = false, config.SinksSkipKeys && !plan.NeedsURLs()
+	}
+	guesses := audit.New(r.in.first.Layout, r.Input)
+	guesses.Join(&config)
+	for _, file := range slices.Backward(r.out.files) { // the main one first, which is the likeliest to be refused
 		if err := file.Flush(); err != nil { // headers do not wait for a row
 			return err
 		}
 	}
-	r.planCheckpoints()
-	r.pipeline = pipeline.New(r.config)
+	r.pipeline = pipeline.New(config)
 	r.stopWatching = r.Watch(r.progress)
 	err := r.pipeline.Run(r.ctx)
-	if err == nil {
-		err = output.FinishSinks(r.config.Sinks)
-	}
 	r.result.Doubts, r.result.InvalidCure = guesses.Warnings(), guesses.InvalidCure(r.pipeline.Counts())
 	return err
+}
+
+// passToReport is pass for a sink that writes the input's cells beside a result.
+func (r *run) passToReport(sink pipeline.Sink, withRepeats bool) error {
+	config, pick := r.sieve.Config, pipeline.NewRows|pipeline.InvalidRows
+	if config.SinksSkipRepeat = !withRepeats; withRepeats {
+		pick |= pipeline.RepeatedRows
+	}
+	return r.pass(config, r.out.keep(r.in.plans.main.Feed(sink, pick)))
 }
 
 func (r *run) progress() Progress {
 	now := Progress{Sifts: r.sifts, AllRead: r.allRead.Load()}
 	if r.pipeline != nil {
 		now.Counts = r.pipeline.Counts()
-		now.Read, now.Size = r.config.Reader.Progress()
+		now.Read, now.Size = r.in.reader.Progress()
 	}
 	if r.downloads != nil {
 		now.Downloads = new(r.downloads.Totals())

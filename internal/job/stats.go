@@ -51,7 +51,7 @@ func (r *run) prepareStats() error {
 		return nil
 	}
 	r.takeStock()
-	r.files, s.staged = append(r.files, s.file), true
+	r.out.files, s.staged = append(r.out.files, s.file), true
 	r.result.encodeStats("")
 	return s.file.Finish(r.isLasting())
 }

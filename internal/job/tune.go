@@ -22,14 +22,13 @@ type Tuning struct {
 // Tune predicts the repeats at each capacity, the given ones among them. Its output is what write
 // makes of that.
 func Tune(ctx context.Context, o Options, capacities []int, w Watcher, write func(io.Writer, Tuning) error) *Result {
-	r := &run{ctx: ctx, Options: o, Watcher: w}
-	return r.do(func() error {
-		file, err := r.createMain(r.Output, output.Whole)
+	return carryOut(ctx, o, command{product: figures}, w, func(r *run) error {
+		file, err := r.out.create(r.Output, output.Whole)
 		if err != nil {
 			return err
 		}
 		sample := tune.NewSample()
-		if err := r.pass(sampleSink{sample}); err != nil {
+		if err := r.pass(r.sieve.Config, sampleSink{sample}); err != nil {
 			return err
 		}
 		found := Tuning{Counts: r.pipeline.Counts(), Budget: cmp.Or(r.Seen.Memory, mem.Limit()/2, math.MaxInt64)}

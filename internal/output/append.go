@@ -1,7 +1,6 @@
 package output
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,35 +11,10 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
-	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
-
-// A Shape says how a file of rows begins, and how to tell where its rows end.
-type Shape struct {
-	Preamble, Header []byte // how a new file begins; Header is nil if there is none
-	Delimiter        byte   // of cells that may be quoted; 0 if each line is a row
-
-	// EndsRow, if not nil, tells whether a line, with its ending if it has one, ends a whole row.
-	// A last row that a crash tore
-	// is then dropped, and the file is locked against other runs. Otherwise nothing is ever dropped:
-	// the torn row is closed, and stays.
-	EndsRow func(line []byte) bool
-	// Begins, if not nil, tells whether a file that has no header and starts so, with a row or a part
-	// of one, is certain to be of this shape.
-	Begins func(start []byte) bool
-}
-
-// shapeOf returns the shape of a file of rows that are written as the input's, under header.
-func shapeOf(layout *rows.Layout, header []byte) Shape {
-	shape := Shape{Preamble: layout.Preamble, Header: header}
-	// Where a column was added to lines, they have become CSV.
-	if layout.Syntax().Quoting || layout.Format != rows.CSV && !bytes.Equal(header, layout.Header) {
-		shape.Delimiter = layout.Delimiter
-	}
-	return shape
-}
 
 // ErrOtherHeader is why rows are not added to a table with other columns.
 var ErrOtherHeader = errors.New("it has another header")
@@ -67,7 +41,7 @@ func (f *File) openToAdd() (err error) {
 
 // Begin comes before the first row. It starts a new file with the shape's header, and checks and
 // mends one that is added to. A file that it refuses is not touched, and Flush returns why.
-func (f *File) Begin(shape Shape) {
+func (f *File) Begin(shape format.Shape) {
 	if f.adding {
 		if f.refusal = f.resume(shape); f.refusal != nil {
 			f.Reset(io.Discard)
@@ -80,7 +54,7 @@ func (f *File) Begin(shape Shape) {
 	}
 }
 
-func (f *File) resume(shape Shape) error {
+func (f *File) resume(shape format.Shape) error {
 	// Mending these drops or rewrites bytes, which another run could be writing.
 	if shape.EndsRow != nil || f.compressor != nil {
 		if err := f.lock(); err != nil {

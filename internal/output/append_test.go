@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"slices"
 	"testing"
+
+	"github.com/urlsieve/urlsieve/internal/format"
 )
 
 // Wherever a kill cuts a table, nothing is dropped, and a CSV reader finds the row that is added next.
@@ -22,7 +24,7 @@ func TestTornRowSwallowsNothing(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		file.Begin(Shape{Header: []byte(header), Delimiter: ','})
+		file.Begin(format.Shape{Header: []byte(header), Delimiter: ','})
 		_, _ = file.WriteString(added)
 		if err := file.Commit(false); err != nil {
 			t.Fatal(err)

@@ -99,14 +99,6 @@ func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 // codecOf returns nil for a plain file.
 func codecOf(path string) *codec { return codecs[ending(path)] }
 
-// PlainName returns path less the ending that asks for compression, if it has one.
-func PlainName(path string) string {
-	if codecOf(path) == nil {
-		return path
-	}
-	return strings.TrimSuffix(path, filepath.Ext(path))
-}
-
 // Memory returns the bytes that compressing the output at path takes, on so many cores.
 func Memory(path string, cores int) int64 {
 	switch c := codecOf(path); {

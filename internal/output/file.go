@@ -84,7 +84,7 @@ func (f *File) open(mode Mode) (err error) {
 	switch {
 	case f.place.descriptor >= 0:
 		f.file.File, err = durable.Inherited(f.place.descriptor, f.name)
-	case !f.place.isFile():
+	case !f.place.IsFile():
 		f.file.File, err = os.OpenFile(f.name, os.O_WRONLY|os.O_APPEND, 0)
 	case mode == Whole:
 		if f.staged, err = durable.Stage(f.place.path, fmt.Sprintf(".urlsieve-%016x.tmp", rand.Uint64())); err == nil {

@@ -57,8 +57,8 @@ func holdsDescriptors(dir string) bool {
 // Name returns the name of the place in its folder.
 func (p Place) Name() string { return filepath.Base(p.path) }
 
-// isFile reports whether the place holds a regular file, or would once it is written by name.
-func (p Place) isFile() bool {
+// IsFile reports whether the place holds a regular file, or would once it is written by name.
+func (p Place) IsFile() bool {
 	return p.descriptor < 0 && (p.file == nil || p.file.Mode().IsRegular())
 }
 

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -27,7 +28,7 @@ type survey struct {
 	cutOff bool   // the compressed stream has no end
 }
 
-func (f *File) survey(shape Shape, stored int64) (found survey, err error) {
+func (f *File) survey(shape format.Shape, stored int64) (found survey, err error) {
 	content, err := f.content()
 	if err != nil {
 		return found, err
@@ -48,7 +49,7 @@ func (f *File) survey(shape Shape, stored int64) (found survey, err error) {
 		}
 		return found, nil
 	}
-	if err := shape.checkHead(head); err != nil {
+	if err := checkHead(shape, head); err != nil {
 		return found, err
 	}
 
@@ -68,7 +69,7 @@ func (f *File) survey(shape Shape, stored int64) (found survey, err error) {
 }
 
 // checkHead wants the header as a whole row, not as a part of one.
-func (s *Shape) checkHead(head []byte) error {
+func checkHead(s format.Shape, head []byte) error {
 	head = bytes.TrimPrefix(head, []byte(rows.ByteOrderMark))
 	if s.Header == nil {
 		if s.Begins != nil && !s.Begins(head) {
@@ -94,7 +95,7 @@ func isLineEnd(c byte) bool { return c == '\n' || c == '\r' }
 
 // A tail finds the last row of a file, if that is not whole.
 type tail struct {
-	shape  Shape
+	shape  format.Shape
 	size   int64
 	row    []byte // what follows the last whole row, up to longestRow
 	torn   int64  // the size of all that

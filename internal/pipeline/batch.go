@@ -22,16 +22,15 @@ const (
 	held     // the end of the input will tell
 	overCap  // Filtered by a cap
 	byFilter // Filtered by the first of Selection.Filters; the next statuses are for the others
-	statuses = byFilter + MaxFilters
 )
 
 // IsNew reports whether the row passes as unseen.
 func (s Status) IsNew() bool { return s <= Always }
 
-// A Batch is a run of judged rows from one file. It and its slices are valid until Sink.Write returns.
+// A Batch is a run of judged rows from one file. Each file has at least one, which may be empty. It and its slices are valid until Sink.Write returns.
 type Batch struct {
 	*rows.Table
-	File   string
+	File   *rows.File
 	Status []Status // one for each row to handle; the Table may hold more
 
 	Scratch []byte // for the use of one sink at a time
@@ -56,7 +55,7 @@ func (b *Batch) Key(i int) []byte { return b.keys[b.keyEnds[i]:b.keyEnds[i+1]] }
 func (b *Batch) Keys() (all []byte, ends []uint32) { return b.keys, b.keyEnds }
 
 // Identity returns what row i shares with its repeats, and what its fingerprint is made of. That is
-// its key, followed by its cells of Config.Also. Stored states depend on it: it never changes.
+// its key, followed by its cells of File.Also. Stored states depend on it: it never changes.
 func (b *Batch) Identity(i int) []byte {
 	if len(b.identityEnds) == 0 {
 		return b.Key(i)
@@ -78,7 +77,8 @@ func (b *Batch) Reason(i int) error { return b.reasons[i] }
 // Line returns the line of the file, from 1, on which row i begins.
 func (b *Batch) Line(i int) int64 { return b.firstLine + int64(b.Table.Line(i)) }
 
-func (b *Batch) place(i int) string { return fmt.Sprintf("%s:%d", b.File, b.Line(i)) }
+// Place returns where row i begins, as FILE:LINE.
+func (b *Batch) Place(i int) string { return fmt.Sprintf("%s:%d", b.File.Name, b.Line(i)) }
 
 func (b *Batch) reset() {
 	b.Status, b.keys, b.keyEnds, b.reasons = b.Status[:0], b.keys[:0], append(b.keyEnds[:0], 0), b.reasons[:0]
@@ -97,18 +97,15 @@ func (b *Batch) add(status Status) {
 	b.Status, b.keyEnds = append(b.Status, status), append(b.keyEnds, uint32(len(b.keys)))
 }
 
-// A Cell appends one cell of a raw row to dst. It must be safe for concurrent use.
-type Cell func(dst, raw []byte) []byte
-
 // identify makes the identities of the rows that have keys. A key holds no line feed, and each cell
 // follows one, and its length in 4 bytes.
-func (b *Batch) identify(also []Cell) {
+func (b *Batch) identify() {
 	all := b.identities[:0]
 	b.identityEnds = append(b.identityEnds[:0], 0)
 	for i := range b.Status {
 		if key := b.Key(i); len(key) > 0 {
 			all = append(all, key...)
-			for _, cell := range also {
+			for _, cell := range b.File.Also {
 				start := len(all) + len("\n0000")
 				all = cell(append(all, "\n0000"...), b.Raw(i))
 				binary.LittleEndian.PutUint32(all[start-4:], uint32(len(all)-start))
@@ -125,3 +122,8 @@ func (b *Batch) identify(also []Cell) {
 type Sink interface {
 	Write(*Batch) error
 }
+
+// A SinkFunc is a Sink with no state of its own.
+type SinkFunc func(*Batch) error
+
+func (f SinkFunc) Write(b *Batch) error { return f(b) }

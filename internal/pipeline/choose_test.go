@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/choose/lists"
 	"github.com/urlsieve/urlsieve/internal/dev/redistest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -45,7 +47,7 @@ type sinkFunc func(*pipeline.Batch) error
 func (f sinkFunc) Write(b *pipeline.Batch) error { return f(b) }
 
 func open(path string, stdin io.Reader, options rows.Options) *rows.Reader {
-	return must(rows.NewReader([]string{path}, stdin, options, guess.File))
+	return must(guess.NewReader([]string{path}, stdin, options))
 }
 
 func textOf(all []row) string {
@@ -97,7 +99,7 @@ func (c *choices) selection(t *testing.T) pipeline.Selection {
 		s.Always = []*regexp.Regexp{regexp.MustCompile("/feed/")}
 	}
 	load := func(list pipeline.Sink, keys *normalize.Normalizer, lines []string) {
-		reader := open("-", strings.NewReader(strings.Join(lines, "\n")), rows.Options{Format: rows.Lines, ChunkSize: 4096})
+		reader := open("-", strings.NewReader(strings.Join(lines, "\n")), rows.Options{Format: format.Lines, ChunkSize: 4096})
 		check(t, pipeline.New(pipeline.Config{Reader: reader, Keys: keys, Sinks: []pipeline.Sink{list}}).Run(t.Context()))
 	}
 	for n, entries := range [][]string{c.IncludeExt, c.ExcludeExt, c.IncludeHosts, c.ExcludeHosts, c.IncludeURLs, c.ExcludeURLs} {
@@ -136,12 +138,14 @@ func (c *choices) run(t *testing.T, random *rand.Rand, all []row, config pipelin
 	}
 	config.Reader = open(path, strings.NewReader(text), rows.Options{ChunkSize: pick(random, 97, 1000, 1<<16), MaxRow: 1000})
 	config.Keys, config.Selection, config.Threads = keys, c.selection(t), pick(random, 1, 2, 5)
-	layout := must(config.Reader.Layout())
-	if c.Also {
-		config.Also = []pipeline.Cell{must(layout.Field("lang")).Append}
-	}
-	if c.Rule.IsRanked() {
-		config.RankBy = must(layout.Field("score")).Append
+	config.Reader.Accept = func(file *rows.File) error {
+		if c.Also {
+			file.Also = []rows.Field{must(file.Layout.Field("lang"))}
+		}
+		if c.Rule.IsRanked() {
+			file.RankBy = must(file.Layout.Field("score"))
+		}
+		return nil
 	}
 	if len(c.Caps) > 0 || c.Limit > 0 {
 		config.Caps = caps.New(caps.Options{Caps: c.Caps, Limit: int64(c.Limit), Counters: 2 * len(all)})
@@ -185,9 +189,9 @@ func (c *choices) inShare(t *testing.T, random *rand.Rand, all []row) func(row) 
 
 func (c *choices) holdTo(t *testing.T, m *model, random *rand.Rand, all []row, config pipeline.Config) {
 	t.Helper()
-	want, wantCounts := m.run(c, all, c.inShare(t, random, all))
+	want, wantCounts := m.run(c, all, c.inShare(t, random, all), len(c.selection(t).Filters))
 	got, counts := c.run(t, random, all, config)
-	if !slices.Equal(got, want) || counts != wantCounts {
+	if !slices.Equal(got, want) || !reflect.DeepEqual(counts, wantCounts) {
 		same := 0
 		for same < min(len(got), len(want)) && got[same] == want[same] {
 			same++

@@ -1,12 +1,14 @@
 package pipeline
 
+import "math"
+
 // Counts says what became of the rows so far.
 type Counts struct {
 	Unique, Duplicates, Invalid, Filtered int64
 	Held                                  int64 // waiting for the end of the input
 
 	// These two are parts of Filtered.
-	ByFilter [MaxFilters]int64 // as in Selection.Filters
+	ByFilter []int64 // as in Selection.Filters
 	OverCap  int64
 
 	LimitReached bool
@@ -23,7 +25,7 @@ type Counts struct {
 func (c Counts) Rows() int64 { return c.Unique + c.Duplicates + c.Invalid + c.Filtered }
 
 // A tally counts rows by their status.
-type tally [statuses]int64
+type tally [math.MaxUint8 + 1]int64
 
 func (c *Counts) add(t *tally) {
 	c.Unique += t[Unique] + t[Always]
@@ -31,7 +33,8 @@ func (c *Counts) add(t *tally) {
 	c.Invalid += t[Invalid]
 	c.Filtered += t[Filtered] + t[overCap]
 	c.OverCap += t[overCap]
-	for i, rows := range t[byFilter:] {
+	for i := range c.ByFilter {
+		rows := t[int(byFilter)+i]
 		c.Filtered += rows
 		c.ByFilter[i] += rows
 	}

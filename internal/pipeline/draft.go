@@ -50,6 +50,7 @@ func (p *Pipeline) writeSinks(w *worker) (err error) {
 			b.Status[i] = min(status, Filtered)
 		}
 	}
+	p.begun = b.File.Number
 	for i, sink := range p.Sinks {
 		if drafter, ok := sink.(Drafter); ok {
 			err = drafter.WriteDraft(b, &w.drafts[i])

@@ -48,8 +48,8 @@ func (w *firstPass) prepare() {
 		w.found = resized(w.found, b.Len())
 		w.Selection.filter(b, w.found)
 	}
-	if len(w.Also) > 0 {
-		b.identify(w.Also)
+	if len(b.File.Also) > 0 {
+		b.identify()
 	}
 	w.prints, w.firstOfKind = w.prints[:0], [...]int{-1, -1, -1}
 	switch {
@@ -105,7 +105,7 @@ func (w *firstPass) makeKeys() {
 func (w *firstPass) makePrints(seed dedup.Seed) {
 	b := &w.batch
 	all, ends := b.keys, b.keyEnds
-	if len(w.Also) > 0 {
+	if len(b.File.Also) > 0 {
 		all, ends = b.identities, b.identityEnds
 	}
 	for i, status := range b.Status {
@@ -122,9 +122,9 @@ func (w *firstPass) makeEntries() {
 		if status != Unique {
 			continue
 		}
-		if w.RankBy != nil {
+		if b.File.RankBy != nil {
 			var kind keep.Kind
-			w.cell = w.RankBy(w.cell[:0], b.Raw(i))
+			w.cell = b.File.RankBy(w.cell[:0], b.Raw(i))
 			if w.rank, kind = keep.AppendRank(w.rank[:0], w.cell); w.firstOfKind[kind] < 0 {
 				w.firstOfKind[kind] = i
 			}
@@ -249,7 +249,7 @@ func (w *firstPass) count() {
 	c.LimitReached = errors.Is(w.failure, errLimit)
 	mark := func(place *string, row int) (isFirst bool) {
 		if isFirst = *place == "" && row >= 0 && row < b.Len(); isFirst {
-			*place = b.place(row)
+			*place = b.Place(row)
 		}
 		return isFirst
 	}

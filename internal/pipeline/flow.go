@@ -155,7 +155,7 @@ func (f *flow) work(w *worker, s stages) {
 // split takes the chunk's next rows.
 func (w *worker) split() {
 	w.failure = w.chunk.Split()
-	w.failureLine = w.chunk.Lines
+	w.failureLine, w.batch.File = w.chunk.Lines, w.chunk.File
 }
 
 // process takes the chunk through all stages, and reports whether the run goes on.
@@ -192,7 +192,7 @@ func (f *flow) takeTurns(w *worker, s stages, ticket int64) error {
 	if w.chunk.FirstLine > 0 {
 		f.nextLine = w.chunk.FirstLine
 	}
-	w.batch.File, w.batch.firstLine = w.chunk.File, f.nextLine
+	w.batch.firstLine = f.nextLine
 	for {
 		// The run may have ended while this worker waited for the lock.
 		if !f.sifting.enter(ticket) {
@@ -214,7 +214,7 @@ func (f *flow) takeTurns(w *worker, s stages, ticket int64) error {
 		}
 		switch {
 		case w.failure != nil && w.failureLine >= 0:
-			return inputError{fmt.Errorf("%s:%d: %w", w.batch.File, w.batch.firstLine+int64(w.failureLine), w.failure)}
+			return inputError{fmt.Errorf("%s:%d: %w", w.batch.File.Name, w.batch.firstLine+int64(w.failureLine), w.failure)}
 		case w.failure != nil:
 			return w.failure
 		case last:

@@ -15,8 +15,9 @@ import (
 // heldRows is what the first pass leaves to the replay: a note on every row from the first batch that
 // has a held one, and the rows themselves if the input cannot be read again.
 type heldRows struct {
-	before  int64 // rows that reached the sinks in the first pass
-	waiting int64 // rows whose status is held
+	before   int64 // rows that reached the sinks in the first pass
+	waiting  int64 // rows whose status is held
+	lastFile int   // the number of the last file that the first pass came to
 
 	scratch *spill.Scratch
 	notes   *spill.Writer[note]
@@ -32,8 +33,13 @@ type note struct {
 
 var checkSeed = rand.Uint64()
 
-func checkOf(raw []byte) (check [4]byte) {
-	binary.LittleEndian.PutUint32(check[:], uint32(xxh3.HashSeed(raw, checkSeed)))
+// checkOf covers the whole file where a row's own bytes are left in it.
+func checkOf(b *Batch, i int) (check [4]byte) {
+	seed := checkSeed
+	if stored := b.File.Layout.Stored; stored != nil {
+		seed ^= stored.Stamp()
+	}
+	binary.LittleEndian.PutUint32(check[:], uint32(xxh3.HashSeed(b.Raw(i), seed)))
 	return check
 }
 
@@ -51,7 +57,7 @@ func (p *Pipeline) newHeldRows() (*heldRows, error) {
 	}
 	h := &heldRows{before: p.Counts().Rows(), scratch: scratch, notes: spill.NewWriter[note](scratch), groups: spill.NewWriter[caps.Group](scratch)}
 	if !p.repeatable {
-		if h.spool, err = newSpool(scratch.Dir(), p.SinksSkipKeys, p.SinksSkipRepeat); err != nil {
+		if h.spool, err = newSpool(scratch.Dir()); err != nil {
 			scratch.Close()
 			return nil, err
 		}
@@ -71,7 +77,7 @@ func (w *firstPass) makeNotes() {
 	w.notes = resized(w.notes, b.Len())
 	for i, status := range b.Status {
 		if w.notes[i].status = status; w.repeatable {
-			w.notes[i].check = checkOf(b.Raw(i))
+			w.notes[i].check = checkOf(b, i)
 		}
 	}
 }
@@ -81,7 +87,7 @@ func (w *firstPass) hold() error {
 	if !w.notesAreSet {
 		w.makeNotes()
 	}
-	h.waiting += w.tally[held]
+	h.waiting, h.lastFile = h.waiting+w.tally[held], w.batch.File.Number
 	if w.Caps != nil {
 		// Under the caps, all prints after a held one are held too.
 		groups := w.gate.groups
@@ -90,7 +96,8 @@ func (w *firstPass) hold() error {
 	if err := h.notes.Write(w.notes); err != nil || h.spool == nil {
 		return scratchError(err)
 	}
-	return h.spool.write(&w.batch)
+	skipKeys, skipRepeats := w.skips(&w.batch)
+	return h.spool.write(&w.batch, skipKeys, skipRepeats)
 }
 
 // A heldGate lets the caps decide on the waiting rows, which it must be asked about in order.

@@ -137,7 +137,8 @@ func (m *model) remember(identity string) {
 }
 
 // run returns the fates of all rows but the Filtered ones, and the counts.
-func (m *model) run(c *choices, rows []row, inShare func(row) bool) (fates []fate, counts pipeline.Counts) {
+func (m *model) run(c *choices, rows []row, inShare func(row) bool, filters int) (fates []fate, counts pipeline.Counts) {
+	counts.ByFilter = make([]int64, filters)
 	winners, sizes := map[string]int{}, map[string]uint64{}
 	for i, r := range rows {
 		id := c.identity(r)

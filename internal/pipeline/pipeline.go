@@ -14,6 +14,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -39,15 +40,14 @@ type Config struct {
 	// Either Seen or Chooser tells the repeats. With neither, every selected row is Unique.
 	Seen    seen.Set
 	Chooser *keep.Chooser
-	RankBy  Cell   // what the Chooser compares, if its rule is ranked
-	Also    []Cell // rows are repeats only if these are equal too
 
-	// Caps, if not nil, has the last word on the rows that would be Unique. One that it holds back is
-	// Filtered, and is not remembered. The run ends with the row that reaches its limit.
+	// Caps, if not nil, have the last word on the rows that would be Unique. One that they hold back is
+	// Filtered, and is not remembered. The run ends with the row that reaches the limit.
 	Caps *caps.Counter
 
 	Sinks []Sink
-	// Held rows that cannot be read again wait in TempDir. These two say what the replay may leave out.
+	// Held rows that cannot be read again wait in TempDir. These two say what the replay may leave out,
+	// unless a layout has alternatives, which are weighed by the keys and the repeats.
 	TempDir         string
 	SinksSkipKeys   bool // no sink calls URL, Key or Identity
 	SinksSkipRepeat bool // no sink looks at Duplicate rows
@@ -65,6 +65,7 @@ type Pipeline struct {
 	repeatable bool        // the input can be read again
 	holding    atomic.Bool // held is not nil
 	held       *heldRows
+	begun      int  // the number of the file that the sinks are in
 	passed     bool // rows have reached the sinks since the last checkpoint
 
 	counting sync.Mutex
@@ -72,13 +73,17 @@ type Pipeline struct {
 }
 
 // New returns a pipeline that is ready to Run.
-func New(config Config) *Pipeline { return &Pipeline{Config: config} }
+func New(config Config) *Pipeline {
+	return &Pipeline{Config: config, counts: Counts{ByFilter: make([]int64, len(config.Selection.Filters))}}
+}
 
 // Counts may be called at any time.
 func (p *Pipeline) Counts() Counts {
 	p.counting.Lock()
 	defer p.counting.Unlock()
-	return p.counts
+	counts := p.counts
+	counts.ByFilter = slices.Clone(counts.ByFilter)
+	return counts
 }
 
 // Run passes all rows to the sinks, and closes the Reader. Once it returns, neither the seen set nor
@@ -136,4 +141,10 @@ func (p *Pipeline) checkpoint(f *flow, last bool) (err error) {
 		f.halt()
 	}
 	return err
+}
+
+// skips returns SinksSkipKeys and SinksSkipRepeat as they hold for one batch.
+func (c *Config) skips(b *Batch) (keys, repeats bool) {
+	isAudited := len(b.File.Layout.Alternatives) > 0
+	return c.SinksSkipKeys && !isAudited, c.SinksSkipRepeat && !isAudited
 }

@@ -1,4 +1,4 @@
-package pipeline
+package pipeline_test
 
 import (
 	"errors"
@@ -11,20 +11,17 @@ import (
 
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/guess"
+	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"
 	"github.com/urlsieve/urlsieve/normalize"
 )
 
-type sinkFunc func(*Batch) error
-
-func (f sinkFunc) Write(b *Batch) error { return f(b) }
-
 // An outcome is a row as a sink sees it.
 type outcome struct {
 	raw, key string
 	line     int64
-	status   Status
+	status   pipeline.Status
 }
 
 // A trial is an input whose rows' keys are known.
@@ -62,11 +59,11 @@ func (all trial) judged(capacity int) trial {
 	lastUse, oldest := map[string]int{}, 0
 	for i, o := range all {
 		if o.key == "" {
-			all[i].status = Invalid
+			all[i].status = pipeline.Invalid
 			continue
 		}
 		if _, found := lastUse[o.key]; found {
-			all[i].status = Duplicate
+			all[i].status = pipeline.Duplicate
 		}
 		for lastUse[o.key] = i; len(lastUse) > capacity; oldest++ {
 			if lastUse[all[oldest].key] == oldest {
@@ -77,9 +74,9 @@ func (all trial) judged(capacity int) trial {
 	return all
 }
 
-func newConfig(t *testing.T, input string, chunkSize int, set seen.Config) Config {
+func newConfig(t *testing.T, input string, chunkSize int, set seen.Config) pipeline.Config {
 	t.Helper()
-	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(input), rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, guess.File)
+	reader, err := guess.NewReader([]string{"-"}, strings.NewReader(input), rows.Options{ChunkSize: chunkSize, MaxRow: 1000})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,22 +90,22 @@ func newConfig(t *testing.T, input string, chunkSize int, set seen.Config) Confi
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = opened.Close() })
-	return Config{Reader: reader, Keys: keys, Seen: opened, TempDir: set.TempDir}
+	return pipeline.Config{Reader: reader, Keys: keys, Seen: opened, TempDir: set.TempDir}
 }
 
-func collect(t *testing.T, config Config) (got trial, counts Counts, err error) {
-	config.Sinks = append(config.Sinks, sinkFunc(func(b *Batch) error {
+func collect(t *testing.T, config pipeline.Config) (got trial, counts pipeline.Counts, err error) {
+	config.Sinks = append(config.Sinks, pipeline.SinkFunc(func(b *pipeline.Batch) error {
 		for i, status := range b.Status {
 			got = append(got, outcome{string(b.Raw(i)), string(b.Key(i)), b.Line(i), status})
 		}
 		return nil
 	}))
-	p := New(config)
+	p := pipeline.New(config)
 	err = p.Run(t.Context())
 	return got, p.Counts(), err
 }
 
-func (all trial) count(status Status) (n int64) {
+func (all trial) count(status pipeline.Status) (n int64) {
 	for _, o := range all {
 		if o.status == status {
 			n++
@@ -128,8 +125,8 @@ func TestVerdictsAreThoseOfAPlainLRU(t *testing.T) {
 			if err != nil || !slices.Equal(got, want) {
 				t.Fatalf("capacity %d on %d threads: the outcomes differ; %v", capacity, threads, err)
 			}
-			first := want[slices.IndexFunc(want, func(o outcome) bool { return o.status == Invalid })]
-			if counts.Rows() != int64(len(want)) || counts.Unique != want.count(Unique) || counts.Invalid != want.count(Invalid) ||
+			first := want[slices.IndexFunc(want, func(o outcome) bool { return o.status == pipeline.Invalid })]
+			if counts.Rows() != int64(len(want)) || counts.Unique != want.count(pipeline.Unique) || counts.Invalid != want.count(pipeline.Invalid) ||
 				counts.FirstInvalid != fmt.Sprintf("stdin:%d", first.line) {
 				t.Errorf("capacity %d on %d threads: the counts are %+v", capacity, threads, counts)
 			}
@@ -143,7 +140,7 @@ func TestHeldRowsComeOutInOrder(t *testing.T) {
 	config.Threads = 3
 	got, counts, err := collect(t, config)
 	want := input.judged(len(input))
-	if err != nil || !slices.Equal(got, want) || counts.Held != 0 || counts.Duplicates != want.count(Duplicate) {
+	if err != nil || !slices.Equal(got, want) || counts.Held != 0 || counts.Duplicates != want.count(pipeline.Duplicate) {
 		t.Fatalf("got %d of %d rows, %+v, %v", len(got), len(want), counts, err)
 	}
 }
@@ -198,13 +195,13 @@ func TestACheckpointCoversOnlyWrittenRows(t *testing.T) {
 	set := &watchedSet{Set: config.Seen}
 	written, checkpoints := 0, 0
 	config.Seen, config.Threads, config.CheckpointEvery = set, 4, 50*time.Microsecond
-	config.Sinks = []Sink{sinkFunc(func(b *Batch) error {
+	config.Sinks = []pipeline.Sink{pipeline.SinkFunc(func(b *pipeline.Batch) error {
 		if checkpoints >= 10 {
 			return errInjected
 		}
 		time.Sleep(200 * time.Microsecond) // lets the other workers run ahead
 		for _, status := range b.Status {
-			if status != Invalid {
+			if status != pipeline.Invalid {
 				written++
 			}
 		}
@@ -227,7 +224,7 @@ func TestNothingIsAllocatedForEachRow(t *testing.T) {
 		return testing.AllocsPerRun(1, func() {
 			config := newConfig(t, text, 0, seen.Config{Capacity: 100})
 			config.Threads = 1
-			if err := New(config).Run(t.Context()); err != nil {
+			if err := pipeline.New(config).Run(t.Context()); err != nil {
 				t.Error(err)
 			}
 		})

@@ -1,4 +1,4 @@
-package pipeline
+package pipeline_test
 
 import (
 	"fmt"
@@ -42,7 +42,7 @@ func TestFilesThatAreReadInParallelKeepTheirRows(t *testing.T) {
 	for _, chunkSize := range []int{7, 61, 500, 4096, 0} {
 		for _, threads := range []int{1, 2, 9} {
 			config := newConfig(t, "", 0, seen.Config{Capacity: 700})
-			reader, err := rows.NewReader(paths, nil, rows.Options{ChunkSize: chunkSize, MaxRow: 1000}, guess.File)
+			reader, err := guess.NewReader(paths, nil, rows.Options{ChunkSize: chunkSize, MaxRow: 1000})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -159,7 +159,7 @@ type secondPass struct {
 func (w *secondPass) prepare() {
 	w.checks = resized(w.checks, w.batch.Table.Len())
 	for i := range w.checks {
-		w.checks[i] = checkOf(w.batch.Raw(i))
+		w.checks[i] = checkOf(&w.batch, i)
 	}
 }
 
@@ -167,7 +167,7 @@ var errOtherRow = errors.New("another row stood here")
 
 func (w *secondPass) judge() {
 	b := &w.batch
-	w.lastFile = b.File
+	w.lastFile = b.File.Name
 	w.skipped = int(min(w.skip, int64(b.Table.Len())))
 	w.skip -= int64(w.skipped)
 	notes := w.notes.Take(int(min(int64(b.Table.Len()-w.skipped), w.notes.Left())))
@@ -175,7 +175,7 @@ func (w *secondPass) judge() {
 	for i := range w.skipped {
 		b.Status[i] = Filtered
 	}
-	if w.notes.Done() {
+	if w.notes.Done() && b.File.Number >= w.held.lastFile {
 		w.endAfter(b.Len(), errFinished) // whatever follows was added, or is bad input
 	}
 	waiting := 0
@@ -223,6 +223,7 @@ func (w *secondPass) finish() {
 	if w.Chooser != nil {
 		b.counts = resized(b.counts, b.Len())
 	}
+	skipKeys, skipRepeats := w.skips(b)
 	waiting := 0
 	for i, status := range b.Status {
 		count := uint64(1)
@@ -235,13 +236,13 @@ func (w *secondPass) finish() {
 			b.counts[i] = count
 		}
 		w.tally[status]++
-		if status == Invalid || !w.SinksSkipKeys && isWanted(status, w.SinksSkipRepeat) {
+		if status == Invalid || !skipKeys && isWanted(status, skipRepeats) {
 			w.makeKey(i)
 		}
 		b.keyEnds[i+1] = uint32(len(b.keys))
 	}
-	if len(w.Also) > 0 && !w.SinksSkipKeys {
-		b.identify(w.Also)
+	if len(b.File.Also) > 0 && !skipKeys {
+		b.identify()
 	}
 	w.draft(w.worker)
 }
@@ -263,7 +264,7 @@ func (w *secondPass) makeKey(i int) {
 }
 
 func (w *secondPass) deliver() error {
-	if w.batch.Len() == w.skipped {
+	if w.skipped > 0 && w.batch.Len() == w.skipped || w.batch.File.Number < w.begun {
 		return nil
 	}
 	if err := w.writeSinks(w.worker); err != nil {

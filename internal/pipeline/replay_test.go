@@ -41,7 +41,7 @@ func exactRun(t *testing.T, paths []string, config pipeline.Config, between func
 	set := must(seen.Open(t.Context(), seen.Config{Capacity: 10, Exact: true, TempDir: config.TempDir}))
 	defer set.Close()
 	var out strings.Builder
-	config.Reader, config.Keys, config.Seen = must(rows.NewReader(paths, nil, rows.Options{ChunkSize: 256}, guess.File)), keys, pausedSet{set, between}
+	config.Reader, config.Keys, config.Seen = must(guess.NewReader(paths, nil, rows.Options{ChunkSize: 256})), keys, pausedSet{set, between}
 	config.Sinks = []pipeline.Sink{sinkFunc(func(b *pipeline.Batch) error {
 		for i, status := range b.Status {
 			if status.IsNew() {

@@ -15,11 +15,8 @@ type Selection struct {
 	Exclude []*regexp.Regexp
 	Always  []*regexp.Regexp
 	Shard   Shard
-	Filters []Filter // at most MaxFilters, which have their say in this order, after the above
+	Filters []Filter // which have their say in this order, after the above
 }
-
-// MaxFilters is the most filters that a Selection can have.
-const MaxFilters = 6
 
 // A Filter drops the rows that are on a list or, with Keep, those that are not.
 type Filter struct {

@@ -13,24 +13,23 @@ import (
 
 // A spool keeps on disk, in order, the batches of an input that cannot be read again.
 //
-// A batch is its size in 4 bytes, its file's name and first line, and its rows. A row is its fault,
+// A batch is its size in 4 bytes, its file's place in files, its first line, and its rows. A row is its fault,
 // line, raw bytes and URL; what no sink will ask for is left empty. Numbers are varints, and each
 // text follows its length.
 type spool struct {
-	file        *os.File
-	skipKeys    bool
-	skipRepeats bool
-	buffer      []byte
+	file   *os.File
+	buffer []byte
+	files  []*rows.File // of the batches, each once
 }
 
 const sizeBytes = 4
 
-func newSpool(dir string, skipKeys, skipRepeats bool) (*spool, error) {
+func newSpool(dir string) (*spool, error) {
 	file, err := tempfile.New(dir)
 	if err != nil {
 		return nil, spoolError(err)
 	}
-	return &spool{file: file, skipKeys: skipKeys, skipRepeats: skipRepeats}, nil
+	return &spool{file: file}, nil
 }
 
 func spoolError(err error) error {
@@ -46,13 +45,16 @@ func appendText(dst, text []byte) []byte {
 	return append(binary.AppendUvarint(dst, uint64(len(text))), text...)
 }
 
-func (s *spool) write(b *Batch) error {
-	out := appendText(append(s.buffer[:0], make([]byte, sizeBytes)...), []byte(b.File))
+func (s *spool) write(b *Batch, skipKeys, skipRepeats bool) error {
+	if len(s.files) == 0 || s.files[len(s.files)-1] != b.File {
+		s.files = append(s.files, b.File)
+	}
+	out := binary.AppendUvarint(append(s.buffer[:0], make([]byte, sizeBytes)...), uint64(len(s.files)-1))
 	out = binary.AppendUvarint(out, uint64(b.firstLine))
 	for i, status := range b.Status {
 		var raw, url []byte
-		if status == held || isWanted(status, s.skipRepeats) {
-			if raw = b.Raw(i); !s.skipKeys || status == Invalid {
+		if status == held || isWanted(status, skipRepeats) {
+			if raw = b.Raw(i); !skipKeys || status == Invalid {
 				url = b.URL(i)
 			}
 		}
@@ -98,7 +100,7 @@ func (s *spool) read(b *Batch) error {
 	}
 	in := decoder(s.buffer)
 	b.Reset()
-	b.File, b.firstLine = string(in.text()), int64(in.number())
+	b.File, b.firstLine = s.files[in.number()], int64(in.number())
 	for len(in) > 0 {
 		fault, line := rows.Fault(in.number()), in.number()
 		b.Append(in.text(), in.text(), line, fault)

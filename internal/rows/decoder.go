@@ -1,6 +1,6 @@
 package rows
 
-// A Decoder makes the rows of a file that is not cut at line ends. It writes them in the Format of
+// A Decoder makes the rows of a file that is not cut at line ends. It writes them in the Kind of
 // its Layout, so that sinks need not know what the file was.
 type Decoder interface {
 	// Decode adds the next rows to c, until it is Full or sooner, and returns io.EOF at the file's end.

@@ -26,9 +26,13 @@ type divider struct {
 	buffers [][]byte // for a row at each depth of arrays, and one for its pieces
 }
 
-// start is called once whole is filled.
-func (d *divider) start(out *Chunk) {
-	d.out, d.done, d.err = out, false, nil
+// start is called once the chunk from toFill is filled.
+func (c *Chunk) start() {
+	d, out := c.divider, c
+	if d == nil {
+		return
+	}
+	d.done, d.err = false, nil
 	out.File, out.FirstLine, out.Lines = d.whole.File, d.whole.FirstLine, 0
 	out.layout, out.recoded, out.chunkSize = d.whole.layout, d.whole.recoded, d.whole.chunkSize
 	if depths := len(out.layout.Arrays) + 1; len(d.buffers) != depths {
@@ -144,8 +148,8 @@ func (d *divider) divideCell(raw, text []byte) bool {
 
 // locateURL returns where the URL's cell is written in a row that has no fault.
 func (l *Layout) locateURL(raw []byte) (start, end int) {
-	switch l.Format {
-	case JSONL:
+	switch l.Kind {
+	case Fields:
 		value := l.urlValue(raw)
 		return value.Index, value.Index + len(value.Raw)
 	case Words:
@@ -158,7 +162,7 @@ func (l *Layout) locateURL(raw []byte) (start, end int) {
 
 func (l *Layout) appendURLCell(dst, url []byte) []byte {
 	switch {
-	case l.Format == JSONL:
+	case l.Kind == Fields:
 		return lex.AppendJSONString(dst, url)
 	case l.Syntax().Quoting:
 		return lex.AppendCell(dst, url, l.Delimiter)
@@ -196,4 +200,17 @@ func beginsLink(part []byte) bool {
 		return true
 	}
 	return IsURL(part)
+}
+
+// toFill returns the chunk that takes the bytes of a file with the given layout: c, or its divider's.
+func (c *Chunk) toFill(layout *Layout) *Chunk {
+	if layout.divides() != (c.divider != nil) {
+		if c.divider, c.Table = nil, (Table{}); layout.divides() {
+			c.divider = &divider{out: c}
+		}
+	}
+	if c.divider != nil {
+		return &c.divider.whole
+	}
+	return c
 }

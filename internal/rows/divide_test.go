@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -23,13 +24,13 @@ func TestARowCountsOnceForEachURL(t *testing.T) {
 		{rows.Options{Split: "\n"}, "url\n\"<A>\r\n<B>\"\n", "<A>\n<B>\n", "<A> <B>"},
 		{rows.Options{Split: ";"}, "<A>;<B>\nexample.com;example.org\n", "<A>\n<B>\nexample.com\nexample.org\n", "<A> <B> example.com example.org"},
 		{rows.Options{Split: "|"}, "n,sites\n1,example.com|example.org\n", "1,example.com\n1,example.org\n", "example.com example.org"},
-		{rows.Options{Split: "|", Format: rows.Words, Column: "2"}, "x  <A>|<B> y\n", "x  <A> y\nx  <B> y\n", "<A> <B>"},
+		{rows.Options{Split: "|", Format: format.Words, Column: "2"}, "x  <A>|<B> y\n", "x  <A> y\nx  <B> y\n", "<A> <B>"},
 		{rows.Options{Split: " "}, "\ufeff" + `{"url": "<A> <B>\"", "n":1}`, `{"url": "<A>", "n":1}` + "\n" + `{"url": "<B>\"", "n":1}` + "\n", `<A> <B>"`},
 		{rows.Options{Column: "to.#"}, `{"to":[ "<A>", 5, "<B>" ]}` + "\n" + `{"to":[]}`,
 			`{"to":["<A>"]}` + "\n" + `{"to":[5]}` + "\n" + `{"to":["<B>"]}` + "\n" + `{"to":[]}` + "\n", "<A>  <B> "},
 		{rows.Options{Column: "a.#.b.#.u"}, `{"a":[{},{"b":[{"u":"<A>"},{"u":"<B>"}],"c":1}]}`,
 			`{"a":[{}]}` + "\n" + `{"a":[{"b":[{"u":"<A>"}],"c":1}]}` + "\n" + `{"a":[{"b":[{"u":"<B>"}],"c":1}]}` + "\n", " <A> <B>"},
-		{rows.Options{Column: "#", Format: rows.JSONL}, ` ["<A>","<B>"] `, ` ["<A>"] ` + "\n" + ` ["<B>"] ` + "\n", "<A> <B>"},
+		{rows.Options{Column: "#", Format: format.JSONL}, ` ["<A>","<B>"] `, ` ["<A>"] ` + "\n" + ` ["<B>"] ` + "\n", "<A> <B>"},
 	} {
 		_, all, err := rowstest.Read(t, strings.NewReader(expand(c.input)), c.options)
 		raw := ""
@@ -72,7 +73,7 @@ func TestFields(t *testing.T) {
 		{rows.Options{}, "url,Seen At\n<A>,\"1,\"\"2\"\"\"\r\n", "seenat", `1,"2"`},
 		{rows.Options{}, "url,n\n<A>\n", "2", ""},
 		{rows.Options{NoQuotes: true}, "url\tn\n<A>\t\"x\"\n", "n", `"x"`},
-		{rows.Options{Format: rows.Words}, "<A> [\x1b[32m200\x1b[0m]\n", "2", "200"},
+		{rows.Options{Format: format.Words}, "<A> [\x1b[32m200\x1b[0m]\n", "2", "200"},
 		{rows.Options{}, `{"url":"<A>","at":{"N":1.50}}`, "at.n", "1.50"},
 		{rows.Options{}, `{"url":"<A>","at":["\u0061"]}`, "at.0", "a"},
 		{rows.Options{}, `{"url":"<A>","at":null}`, "at", ""},
@@ -106,7 +107,7 @@ func FuzzOptions(f *testing.F) {
 		options := rows.Options{
 			Split:     []string{"", "|", ",", " "}[bits&3],
 			Column:    []string{"", "2", "to.#", "to.#.u"}[bits>>2&3],
-			Format:    []rows.Format{rows.Auto, rows.Words}[bits>>4&1],
+			Format:    []rows.Format{format.Auto, format.Words}[bits>>4&1],
 			Base:      []*rows.Base{nil, base}[bits>>5&1],
 			NoQuotes:  bits>>6&1 == 1,
 			ChunkSize: 64, MaxRow: 1 + len(input),

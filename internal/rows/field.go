@@ -29,7 +29,7 @@ func (l *Layout) Field(name string) (Field, error) {
 		return l.FindField(name)
 	case l.Empty:
 		return func(dst, _ []byte) []byte { return dst }, nil
-	case isNumber && number >= 1 && (number <= l.Width || l.Format == Words):
+	case isNumber && number >= 1 && (number <= l.Width || l.Kind == Words):
 		return l.CellField(number - 1), nil
 	case slices.Contains(l.Names, name):
 		return l.CellField(slices.Index(l.Names, name)), nil
@@ -45,7 +45,7 @@ func (l *Layout) Field(name string) (Field, error) {
 
 // CellField returns the cell or word with the given index.
 func (l *Layout) CellField(index int) Field {
-	if l.Format == Words {
+	if l.Kind == Words {
 		return func(dst, raw []byte) []byte {
 			start, end, _ := lex.LocateWord(TrimLineEnd(raw), index)
 			return lex.AppendWord(dst, raw[start:end])

@@ -19,9 +19,9 @@ import (
 // readBody reads body under modelHeader. It goes around detection, whose sample would hold a short
 // body whole and so hide the edges of chunks.
 func readBody(t testing.TB, body io.Reader, chunkSize, maxRow int) ([]rowstest.Row, error) {
-	r, err := rows.NewReader([]string{"-"}, strings.NewReader(modelHeader), rows.Options{ChunkSize: chunkSize, MaxRow: maxRow}, guess.File)
+	r, err := guess.NewReader([]string{"-"}, strings.NewReader(modelHeader), rows.Options{ChunkSize: chunkSize, MaxRow: maxRow})
 	if err == nil {
-		_, err = r.Layout()
+		_, err = r.First()
 	}
 	if err != nil {
 		t.Fatal(err)

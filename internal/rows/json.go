@@ -15,7 +15,7 @@ import (
 func (c *Chunk) readJSON(s *span, row []byte) error {
 	line := bytes.TrimPrefix(row, []byte(ByteOrderMark))
 	switch {
-	case c.layout.Origin == JSON: // its parser has checked it
+	case c.layout.Decoded:
 	case lex.IsTooDeep(line):
 		return lex.ErrDeepJSON
 	case !lex.IsJSON(line):
@@ -51,7 +51,7 @@ const jsonBlanks = " \t\r\n"
 
 // urlValue finds the URL in a valid row. An element of a JSON document may be a bare string.
 func (l *Layout) urlValue(row []byte) gjson.Result {
-	if l.Origin != "" && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
+	if l.Decoded && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
 		return JSONValue(row, Itself)
 	}
 	return JSONValue(row, l.Path)

@@ -13,16 +13,18 @@ import (
 	"github.com/urlsieve/urlsieve/internal/source"
 )
 
-// A Format is a way to write rows.
+// A Format names a way to write a file. Only the packages format and guess know which there are.
 type Format string
 
-// The formats.
+// A Kind is how one row is written, whatever the format of its file.
+type Kind uint8
+
+// The kinds.
 const (
-	Auto  Format = "auto"
-	CSV   Format = "csv"
-	Lines Format = "lines"
-	JSONL Format = "jsonl"
-	Words Format = "words"
+	Line   Kind = iota // the URL, and nothing else
+	Cells              // with a delimiter between them
+	Words              // with blanks between them
+	Fields             // of one JSON value
 )
 
 // Limits on input.
@@ -45,16 +47,18 @@ type Options struct {
 	Split     string // what stands between the URLs of a cell that holds several
 	MaxRow    int    // bytes in a row, its ending aside
 	ChunkSize int
-	Columnar  Columnar // remembers Parquet files for the sinks; nil if only their URLs are wanted
+	// Fits returns an error if the run cannot spare so much memory to read a file. It may be nil.
+	Fits func(need int64) error
 }
 
 // ByteOrderMark is that of UTF-8.
 const ByteOrderMark = source.ByteOrderMark
 
-// A Layout is how the input is written.
+// A Layout is how a file is written.
 type Layout struct {
-	Format       Format        // of the rows
-	Origin       Format        // of the file, if a Decoder makes the rows
+	Format       Format        // of the file
+	Kind         Kind          // of its rows
+	Decoded      bool          // a Decoder makes the rows, and has checked them
 	Delimiter    byte          // for writing cells: a comma, unless the input has another
 	Preamble     []byte        // the byte-order mark, sep= line and title rows
 	Header       []byte        // the header row with its ending; nil if there is none
@@ -62,7 +66,7 @@ type Layout struct {
 	Width        int           // cells in a row
 	Column       int           // index of the URL's cell or word
 	LineEnd      string        // ending of the first line
-	Empty        bool          // the input has no rows, and did not tell where their URLs would be
+	Empty        bool          // the file has no rows, so it can stand beside any other
 	Warning      error         // a doubt about the detection
 	Alternatives []Alternative // doubts that only the whole run can settle
 
@@ -74,16 +78,37 @@ type Layout struct {
 	Split     string // as in Options
 	// FindField takes the place of Field's own search, where rows have no cells to count.
 	FindField func(name string) (Field, error)
+
+	// Stored is nil unless the rows hold little but their URLs, and sinks read the rest from the file.
+	Stored Stored
+}
+
+// Stored is a file whose rows are read back by their numbers.
+type Stored interface {
+	// Stamp changes when the file does.
+	Stamp() uint64
+}
+
+// A File is one input, or one member of a zip.
+type File struct {
+	Name   string // for messages
+	Number int    // from 1, in the order of reading
+	InZip  bool
+	Layout *Layout
+
+	// Reader.Accept may set these: the cells that must be equal in repeats, and the one that ranks them.
+	Also   []Field
+	RankBy Field
 }
 
 // NewLayout returns the layout of rows that have one cell and no header.
-func NewLayout(format Format, lineEnd string) *Layout {
-	return &Layout{Format: format, Delimiter: ',', Width: 1, LineEnd: lineEnd, Separator: lex.NoSeparator, Filled: 1}
+func NewLayout(kind Kind, lineEnd string) *Layout {
+	return &Layout{Kind: kind, Delimiter: ',', Width: 1, LineEnd: lineEnd, Separator: lex.NoSeparator, Filled: 1}
 }
 
 // Syntax returns how a row is cut into cells.
 func (l *Layout) Syntax() lex.Syntax {
-	return lex.Syntax{Separator: l.Separator, Quoting: l.Format == CSV && !l.NoQuotes}
+	return lex.Syntax{Separator: l.Separator, Quoting: l.Kind == Cells && !l.NoQuotes}
 }
 
 // divides reports whether a row of the input may count as several.
@@ -92,7 +117,7 @@ func (l *Layout) divides() bool { return l.Split != "" || len(l.Arrays) > 0 }
 // Cells returns the unquoted cells of a CSV row, or else the whole line as one cell.
 func (l *Layout) Cells(row []byte) []string {
 	row = TrimLineEnd(row)
-	if l.Format != CSV {
+	if l.Kind != Cells {
 		return []string{string(row)}
 	}
 	var texts []string

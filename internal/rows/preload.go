@@ -3,17 +3,11 @@ package rows
 import "sync"
 
 // Preload is for several callers that take turns at Next, by turn's lock, which the caller holds. It
-// reads a regular file's next bytes into c while others have the lock, and returns when they are due.
+// reads a regular file's next bytes into next while others have the lock, and returns when they are due.
 // The caller then calls Next, unless it wants no more rows, and turn.Broadcast.
-func (r *Reader) Preload(c *Chunk, turn *sync.Cond) {
-	if r.layout != nil && r.layout.divides() {
-		if c.divider == nil {
-			return
-		}
-		c = &c.divider.whole
-	}
-	for c.preloaded = 0; c.preloaded == 0 && r.mayPreload(); {
-		size := r.options.ChunkSize
+func (r *Reader) Preload(next *Chunk, turn *sync.Cond) {
+	for r.mayPreload() {
+		c, size := next.toFill(r.file.Layout), r.options.ChunkSize
 		piece, ok := r.input.Reserve(c.ownBuffer(size)[size : 2*size])
 		if !ok {
 			return
@@ -29,15 +23,16 @@ func (r *Reader) Preload(c *Chunk, turn *sync.Cond) {
 		} else {
 			piece.Drop()
 		}
-		if c.preloaded == 0 {
-			turn.Broadcast()
+		if c.preloaded > 0 {
+			return
 		}
+		turn.Broadcast()
 	}
 }
 
 // mayPreload reports whether the next chunk is what is pending and then bytes of the open file.
 func (r *Reader) mayPreload() bool {
-	return r.settled && r.input != nil && r.decoder == nil && r.ended == nil && len(r.pending) < r.options.ChunkSize
+	return r.accepted && r.decoder == nil && r.ended == nil && len(r.pending) < r.options.ChunkSize
 }
 
 // ownBuffer returns room for size bytes that are read, after as many that were left from the chunk before.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"sync"
 	"time"
 
@@ -27,18 +28,24 @@ const (
 
 // A Reader cuts files into chunks. Only Progress may be called beside its other methods.
 type Reader struct {
+	// Accept, if not nil, is given each file before its first chunk is read, and may refuse it.
+	Accept func(*File) error
+
 	options Options
 	inputs  *source.List
 	detect  Detector
 
-	layout     *Layout // of the first file that has rows
-	layoutFile string
-	settled    bool // Layout has returned it
+	first   *File   // that has rows, once First has returned it
+	skipped []*File // the empty ones before it, until each has had its chunk
+	earlier *Layout // of the last file that has rows
 
+	opened    int
+	file      *File
+	accepted  bool // and so it is the file that chunks come from
+	announced bool // it has had a chunk
 	input     *source.Input
 	decoder   Decoder // nil if the rows end with lines
 	ended     error   // why input has no more: io.EOF, or a failure
-	lineEnd   string
 	firstLine int64
 	// pending is the start of the next chunk. It lies in the sample, in long or in carried.
 	pending []byte
@@ -54,7 +61,6 @@ type Reader struct {
 // NewReader returns a reader of paths, in which "-" is stdin. It fails at once if one is missing or
 // is a folder.
 func NewReader(paths []string, stdin io.Reader, options Options, detect Detector) (*Reader, error) {
-	options.Format = cmp.Or(options.Format, Auto)
 	options.MaxRow = cmp.Or(options.MaxRow, DefaultMaxRow)
 	options.ChunkSize = cmp.Or(options.ChunkSize, DefaultChunkSize)
 	inputs, err := source.NewList(paths, stdin, options.Config)
@@ -71,40 +77,55 @@ func (r *Reader) Again() (*Reader, bool) {
 	if !ok {
 		return nil, false
 	}
-	return &Reader{options: r.options, inputs: inputs, detect: r.detect}, true
+	return &Reader{Accept: r.Accept, options: r.options, inputs: inputs, detect: r.detect}, true
 }
+
+// Follow has the Reader take its first file as if it came after the given one.
+func (r *Reader) Follow(file *File) { r.earlier, r.opened = file.Layout, file.Number }
 
 // Progress returns the bytes read, before any decompression, and their total, or -1 if unknown.
 func (r *Reader) Progress() (done, total int64) { return r.inputs.Progress() }
 
-// Layout reads as far as it must to tell how the input is written. Empty input is a list.
-func (r *Reader) Layout() (*Layout, error) {
-	for !r.settled && (r.layout == nil || r.layout.Empty) {
-		empty := r.layout
-		r.layout = nil
-		if err := r.openNext(); errors.Is(err, io.EOF) {
-			r.layout, r.ended, r.pending = empty, io.EOF, nil
-			break
-		} else if err != nil {
+// First reads as far as it must to return the first file that has rows. If none has, it returns the
+// first that is not blank, or else an empty list.
+func (r *Reader) First() (*File, error) {
+	for r.first == nil {
+		switch err := r.openNext(); {
+		case errors.Is(err, io.EOF):
+			r.first = &File{Layout: EmptyLayout()}
+			for _, file := range slices.Backward(r.skipped) {
+				if file.Layout.Format != "" {
+					r.first = file
+				}
+			}
+			r.file, r.ended, r.pending = nil, io.EOF, nil
+		case err != nil:
 			return nil, err
+		case r.file.Layout.Empty:
+			r.skipped = append(r.skipped, r.file)
+		default:
+			r.first = r.file
 		}
 	}
-	if r.layout == nil {
-		r.layout = NewLayout(Lines, "\n")
-		r.layout.Empty = true
-	}
-	r.settled = true
-	return r.layout, nil
+	return r.first, nil
+}
+
+// EmptyLayout returns the layout of a blank file, which has no format.
+func EmptyLayout() *Layout {
+	layout := NewLayout(Line, "\n")
+	layout.Empty = true
+	return layout
 }
 
 // openNext opens the next file and leaves pending at its first row, or returns io.EOF.
 func (r *Reader) openNext() error {
 	r.closeDecoder()
+	r.accepted, r.announced = false, false
 	input, err := r.inputs.Next()
 	if err != nil {
 		return err
 	}
-	r.input = input
+	r.input, r.opened = input, r.opened+1
 	if err := r.detectFile(); err != nil {
 		return r.placeError(err)
 	}
@@ -123,12 +144,12 @@ func (r *Reader) detectFile() error {
 	defer r.longLent.Unlock()
 	r.ended, r.pending = nil, make([]byte, 0, sampleSize+endingRoom)
 	for want := sampleSize; ; {
-		if !r.input.IsParquet {
+		if r.input.BinaryStart == nil {
 			r.readSample(want)
 		}
 		// A failure to read waits for the rows before it, if their layout can be told.
 		failed := r.ended != nil && !errors.Is(r.ended, io.EOF)
-		s := Sample{Data: r.pending, Input: r.input, Options: r.options, Whole: r.ended != nil && !failed, Earlier: r.layout, EarlierFile: r.layoutFile}
+		s := Sample{Data: r.pending, Input: r.input, Options: r.options, Whole: r.ended != nil && !failed, Earlier: r.earlier}
 		s.Full = failed || len(s.Data) > max(r.options.MaxRow+endingRoom, sampleSize)
 		s.Stalled = r.ended == nil && len(s.Data) < want
 		reading, err := r.detect(s)
@@ -150,11 +171,9 @@ func (r *Reader) detectFile() error {
 }
 
 func (r *Reader) begin(reading Reading) {
-	if r.layout == nil {
-		r.layout, r.layoutFile = reading.Layout, r.input.Name
-	}
-	if reading.Layout != nil {
-		r.lineEnd = reading.Layout.LineEnd
+	r.file = &File{Name: r.input.Name, Number: r.opened, InZip: r.input.InZip, Layout: reading.Layout}
+	if !reading.Layout.Empty {
+		r.earlier = reading.Layout
 	}
 	if r.decoder = reading.Decoder; r.decoder != nil {
 		r.ended, r.pending = nil, nil
@@ -187,51 +206,74 @@ func (r *Reader) readMore(data []byte, most int) []byte {
 	return data[:len(data)+n]
 }
 
-// Next fills c with the next rows, as soon as there is a whole one, or returns io.EOF. It may wait
-// until an earlier chunk is released.
+// Next fills c with the next rows, as soon as there is a whole one, or returns io.EOF. A file that has
+// none gives one empty chunk. It may wait until an earlier chunk is released.
 func (r *Reader) Next(c *Chunk) error {
 	c.Release()
-	layout, err := r.Layout()
-	if err != nil {
+	if _, err := r.First(); err != nil {
 		return err
 	}
-	if c.base = r.options.Base; !layout.divides() {
-		c.divider = nil
-		return r.fill(c)
+	c.base = r.options.Base
+	if len(r.skipped) > 0 {
+		file := r.skipped[0]
+		r.skipped = r.skipped[1:]
+		r.aim(c, file).data = nil
+		c.start()
+		return r.accept(file)
 	}
-	if c.divider == nil {
-		c.divider, c.Table = &divider{out: c}, Table{}
-	}
-	if err := r.fill(&c.divider.whole); err != nil {
-		return err
-	}
-	c.divider.start(c)
-	return nil
-}
-
-func (r *Reader) fill(c *Chunk) error {
 	for {
-		for r.input == nil || r.ended != nil && len(r.pending) == 0 {
-			if r.ended != nil && !errors.Is(r.ended, io.EOF) {
-				return r.placeError(r.ended)
-			}
-			if err := r.openNext(); err != nil {
-				return err
-			}
+		if err := r.reachRows(); err != nil {
+			return err
 		}
-		c.File, c.FirstLine, c.Lines, c.pos = r.input.Name, r.firstLine, 0, 0
-		c.layout, c.maxRow, c.chunkSize, c.recoded = r.layout, r.options.MaxRow, r.options.ChunkSize, r.input.Recoded
+		whole := r.aim(c, r.file)
 		if r.decoder != nil {
-			r.ended = c.decode(r.decoder)
+			r.ended = whole.decode(r.decoder)
 		} else {
-			c.data, c.filledByDecoder = r.readRows(c), false
+			whole.data = r.readRows(whole)
 		}
-		if len(c.data) > 0 {
-			r.firstLine = 0
+		if len(whole.data) > 0 || !r.announced {
+			r.firstLine, r.announced = 0, true
+			c.start()
 			return nil
 		}
-		c.Release()
+		whole.Release()
 	}
+}
+
+// reachRows leaves the Reader in an accepted file that has more to give.
+func (r *Reader) reachRows() error {
+	if r.file == nil {
+		return io.EOF
+	}
+	if r.announced && r.ended != nil && len(r.pending) == 0 {
+		if !errors.Is(r.ended, io.EOF) {
+			return r.placeError(r.ended)
+		}
+		if err := r.openNext(); err != nil {
+			return err
+		}
+	}
+	if r.accepted {
+		return nil
+	}
+	r.accepted = true
+	return r.accept(r.file)
+}
+
+func (r *Reader) accept(file *File) error {
+	if r.Accept == nil {
+		return nil
+	}
+	return r.Accept(file)
+}
+
+// aim returns the chunk that is to take the next bytes of file for c.
+func (r *Reader) aim(c *Chunk, file *File) *Chunk {
+	c = c.toFill(file.Layout)
+	c.File, c.FirstLine, c.Lines, c.pos = file, r.firstLine, 0, 0
+	c.layout, c.maxRow, c.chunkSize, c.recoded = file.Layout, r.options.MaxRow, r.options.ChunkSize, r.input.Recoded
+	c.filledByDecoder = c.filledByDecoder && r.decoder != nil && file == r.file
+	return c
 }
 
 // readRows returns whole rows, or the start of a row that is too long, or nothing at a file's end.
@@ -251,11 +293,11 @@ func (r *Reader) readRows(c *Chunk) []byte {
 	}
 	r.pending, c.preloaded = nil, 0
 
-	cutter := lex.Cutter{Syntax: r.layout.Syntax(), MaxRow: r.options.MaxRow}
+	cutter := lex.Cutter{Syntax: c.layout.Syntax(), MaxRow: r.options.MaxRow}
 	for {
 		if errors.Is(r.ended, io.EOF) {
 			if len(data) > 0 && !lex.IsLineEnd(data[len(data)-1]) {
-				data = append(data, r.lineEnd...)
+				data = append(data, c.layout.LineEnd...)
 			}
 			return data
 		}

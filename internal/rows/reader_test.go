@@ -12,7 +12,7 @@ import (
 func TestSmallChunksOfShortRowsNeedNoLongBuffer(t *testing.T) {
 	const count = 20_000
 	list := strings.NewReader(strings.Repeat("https://example.com/a\n", count))
-	reader, err := rows.NewReader([]string{"-"}, list, rows.Options{ChunkSize: rows.SmallChunkSize}, guess.File)
+	reader, err := guess.NewReader([]string{"-"}, list, rows.Options{ChunkSize: rows.SmallChunkSize})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -18,17 +18,18 @@ var ErrUnsure = errors.New("the sample is too short")
 
 // A Sample is the start of a file.
 type Sample struct {
-	Data    []byte // valid until the Detector returns; empty for Parquet
+	Data    []byte // valid until the Detector returns; empty if the Input is binary
 	Input   *source.Input
 	Options Options
 	Whole   bool // the file ends here
 	Full    bool // the sample cannot grow
 	Stalled bool // it is short because its pipe is slow
 
-	// Earlier is the layout of the first file that had rows, or nil. All rows are read by it.
-	Earlier     *Layout
-	EarlierFile string
+	Earlier *Layout // of the last file that had rows, or nil
 }
+
+// CanGrow reports whether ErrUnsure would get a longer sample.
+func (s Sample) CanGrow() bool { return !s.Whole && !s.Full }
 
 // Text returns the file from its first byte, for a Decoder.
 func (s Sample) Text() io.Reader {
@@ -37,7 +38,7 @@ func (s Sample) Text() io.Reader {
 
 // A Reading is how to read one file.
 type Reading struct {
-	Layout  *Layout // nil if the file is blank
+	Layout  *Layout
 	Start   int     // index of the first row in the sample, if the rows end with lines
 	Decoder Decoder // if they do not
 }

@@ -16,7 +16,7 @@ const MaxTableRows = 8192
 // for Reader.Next, and keeps its buffers from one use to the next.
 type Chunk struct {
 	Table
-	File         string
+	File         *File
 	FirstLine    int64 // of the chunk in its file; 0 if it goes on where the previous chunk ended
 	Lines        int   // that Split has passed so far
 	FirstNotUTF8 int   // the first row of the Table whose URL is not UTF-8, or -1
@@ -84,7 +84,7 @@ func (c *Chunk) splitRows() error {
 		return c.finishDecoded()
 	}
 	c.spans, c.unescaped, c.FirstNotUTF8 = c.spans[:0], c.unescaped[:0], -1
-	c.headerSize, c.reviewAll = len(TrimLineEnd(c.layout.Header)), c.layout.Format == JSONL || c.layout.Format == Words
+	c.headerSize, c.reviewAll = len(TrimLineEnd(c.layout.Header)), c.layout.Kind == Fields || c.layout.Kind == Words
 	for c.pos < len(c.data) && len(c.spans) < MaxTableRows {
 		pos, rows := c.pos, len(c.spans)
 		ascii, err := c.splitRegular()
@@ -216,12 +216,12 @@ func (c *Chunk) review(s *span, row []byte, width int) error {
 	case c.isFiller(row):
 		c.spans = c.spans[:len(c.spans)-1]
 		return nil
-	case layout.Format == JSONL:
+	case layout.Kind == Fields:
 		if err := c.readJSON(s, row); err != nil {
 			c.spans = c.spans[:len(c.spans)-1]
 			return err
 		}
-	case layout.Format == Words:
+	case layout.Kind == Words:
 		c.readWord(s, row)
 	case s.fault != 0:
 	case width <= layout.Column:
@@ -270,7 +270,7 @@ func (c *Chunk) isFiller(row []byte) bool {
 	if bytes.Equal(row, TrimLineEnd(c.layout.Header)) {
 		return true
 	}
-	if c.layout.Format != CSV {
+	if c.layout.Kind != Cells {
 		return lex.Cell{Raw: row}.IsBlank()
 	}
 	return c.layout.Syntax().BlankFrom(row, 0)

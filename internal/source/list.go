@@ -145,11 +145,11 @@ func (l *List) openFile(path string) (err error) {
 	if regular {
 		input.stored, _ = raw.(*os.File)
 	}
-	if err := input.begin(stored, &l.decompressors, l.config.Encoding, &l.blocks); err != nil {
+	if err := input.begin(stored, &l.decompressors, &l.config, &l.blocks); err != nil {
 		return NameError(name, err)
 	}
 	input.readByPosition(stored, limited)
-	if input.IsParquet && path == "-" { // its reader closes the file
+	if input.BinaryStart != nil && path == "-" { // its reader closes the file
 		l.stdinStart = -1
 	}
 	return nil
@@ -171,7 +171,7 @@ func (l *List) openMember() error {
 	if !free {
 		d = nil
 	}
-	if err := input.begin(bufio.NewReader(content), d, l.config.Encoding, &l.blocks); err != nil {
+	if err := input.begin(bufio.NewReader(content), d, &l.config, &l.blocks); err != nil {
 		return hint.With(NameError(input.Name, err), "%s, or choose other files of the zip with --member", hint.Of(err))
 	}
 	return nil
@@ -257,3 +257,26 @@ func NameError(name string, err error) error {
 	}
 	return fmt.Errorf("%s: %w", name, err)
 }
+
+// WithMemberCure adds to the cure of err that a zip may hold files which are not meant to be read.
+func WithMemberCure(err error) error {
+	return hint.With(err, "choose the files of the zip with --member, as in --member 'Pages*'; or else, %s", hint.Of(err))
+}
+
+// Peek returns the first bytes of a regular file, or nil.
+func Peek(path string) []byte {
+	if info, err := os.Stat(path); path == "-" || err != nil || !info.Mode().IsRegular() {
+		return nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	start := make([]byte, 64)
+	n, _ := io.ReadFull(file, start)
+	return start[:n]
+}
+
+// IsPacked reports whether a file that starts so is a zip, or is compressed.
+func IsPacked(start []byte) bool { return isZip(start) || compressionOf(start) != "" }

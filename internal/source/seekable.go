@@ -1,7 +1,6 @@
 package source
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -9,11 +8,6 @@ import (
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/sys/tempfile"
 )
-
-// isParquet also knows a file with an encrypted footer, which its reader refuses by name.
-func isParquet(start []byte) bool {
-	return hasAt(start, 0, "PAR1\x15") || hasAt(start, 0, "PARE") && bytes.IndexByte(start, 0) >= 0
-}
 
 // Seekable returns the content of an input that has not been read from, as a file. A pipe or an archive
 // is first copied to a temporary one. The caller closes the file, which outlives the Input.
@@ -29,6 +23,9 @@ func (s *Input) Seekable() (*os.File, error) {
 	if _, err := io.Copy(spoolWriter{file}, s.Reader); err != nil {
 		_ = file.Close()
 		return nil, err
+	}
+	if s.unpackers != nil {
+		s.unpackers.dropLarge() // the file's reader may need the room
 	}
 	return file, nil
 }

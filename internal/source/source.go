@@ -23,27 +23,31 @@ type Config struct {
 	MaxWindow int      // bytes of history that an archive may ask for
 	ReadAhead int      // bytes that are read or decompressed before they are asked for
 	TempDir   string   // for Seekable
+	// IsBinary knows by its first bytes a file that is read through Seekable. It may be nil.
+	IsBinary func(start []byte) bool
 }
 
 // An Input is the content of one file, or of one member of a zip.
 type Input struct {
 	io.Reader
-	Name      string // for messages; a member's is ZIP:MEMBER
-	InZip     bool
-	Recoded   bool // from another encoding
-	IsParquet bool // it is no text, and is read through Seekable
+	Name    string // for messages; a member's is ZIP:MEMBER
+	InZip   bool
+	Recoded bool // from another encoding
+	// BinaryStart is nil for text, and else the first bytes of a file that is read through Seekable.
+	BinaryStart []byte
 
-	stored  *os.File   // a regular file that holds the content as it is, or nil
-	inPlace bool       // Seekable gave it away
-	plain   *plainFile // reads stored, if that is text in UTF-8
-	tempDir string
-	done    *atomic.Int64
-	ahead   *readAhead // nil if reads never wait
-	closed  chan struct{}
+	stored    *os.File   // a regular file that holds the content as it is, or nil
+	inPlace   bool       // Seekable gave it away
+	plain     *plainFile // reads stored, if that is text in UTF-8
+	tempDir   string
+	unpackers *decompressors // that Seekable is done with; may be nil
+	done      *atomic.Int64
+	ahead     *readAhead // nil if reads never wait
+	closed    chan struct{}
 }
 
 // begin makes the input give the content of stored. d is nil if that must not be compressed.
-func (s *Input) begin(stored *bufio.Reader, d *decompressors, named encoding.Encoding, blocks *blockPool) error {
+func (s *Input) begin(stored *bufio.Reader, d *decompressors, config *Config, blocks *blockPool) error {
 	text := stored
 	if name := compressionOf(peekStart(stored)); name != "" && d != nil {
 		text, s.stored = bufio.NewReader(d.open(name, stored, s.closed)), nil
@@ -51,11 +55,12 @@ func (s *Input) begin(stored *bufio.Reader, d *decompressors, named encoding.Enc
 	if err := refuseBinary(peekStart(text)); err != nil {
 		return err
 	}
-	if s.IsParquet = isParquet(peekStart(text)); s.IsParquet {
-		s.Reader = text
+	if start := peekStart(text); config.IsBinary != nil && config.IsBinary(start) {
+		s.BinaryStart = bytes.Clone(start)
+		s.Reader, s.unpackers = text, d
 		return nil
 	}
-	s.Reader = decode(text, named)
+	s.Reader = decode(text, config.Encoding)
 	if s.Recoded = s.Reader != io.Reader(text); s.Recoded || s.stored == nil {
 		s.ahead = startReadAhead(s.Reader, blocks, s.closed)
 		s.Reader = s.ahead
@@ -74,7 +79,7 @@ func isRegular(r io.Reader) bool {
 
 // readByPosition lets an input that has begun give pieces, if it can.
 func (s *Input) readByPosition(buffered *bufio.Reader, limited *io.LimitedReader) {
-	if s.ahead != nil || s.IsParquet {
+	if s.ahead != nil || s.BinaryStart != nil {
 		return
 	}
 	if s.plain = newPlainFile(s.stored, buffered, limited.N, s.done); s.plain != nil {

@@ -2,7 +2,6 @@ package lists
 
 import (
 	"bytes"
-	"fmt"
 	"net/netip"
 	"strings"
 
@@ -42,7 +41,7 @@ func (h *Hosts) Write(b *pipeline.Batch) error {
 			continue
 		}
 		if h.Strays++; h.Strays == 1 {
-			h.FirstStray = fmt.Sprintf("%s:%d", b.File, b.Line(i))
+			h.FirstStray = b.Place(i)
 		}
 	}
 	return h.add(h.batch)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -22,7 +23,7 @@ func keysAt(t *testing.T, level normalize.Level) *normalize.Normalizer {
 }
 
 func pass(t *testing.T, lines string, keys *normalize.Normalizer, sink pipeline.Sink) error {
-	reader, err := rows.NewReader([]string{"-"}, strings.NewReader(lines), rows.Options{Format: rows.Lines, NoHeader: true}, guess.File)
+	reader, err := guess.NewReader([]string{"-"}, strings.NewReader(lines), rows.Options{Format: format.Lines, NoHeader: true})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -31,6 +31,9 @@ func (s *set) add(prints []dedup.Fingerprint) error {
 	return nil
 }
 
+// SetRoom changes the bytes that the list may take.
+func (s *set) SetRoom(bytes int64) { s.room = bytes }
+
 // Len returns the number of distinct entries.
 func (s *set) Len() int { return s.prints.Len() }
 

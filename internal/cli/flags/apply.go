@@ -46,7 +46,7 @@ func (l *Line) Apply() error {
 		}
 		value := &flagValue{Flag: f, origin: dashed(f.Name), failure: &failure}
 		libraryFlag := &urfave.GenericFlag{Name: f.Name, Value: value}
-		if os.Getenv(f.variable()) != "" && !l.overrides(f) {
+		if os.Getenv(f.variable()) != "" && !f.NoVariable && !l.overrides(f) {
 			value.origin, libraryFlag.EnvVars = f.variable(), []string{f.variable()}
 		}
 		values[f.Name], app.Flags = value, append(app.Flags, libraryFlag)

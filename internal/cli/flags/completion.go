@@ -44,7 +44,7 @@ func (p *Program) wordCompletions() []*wordCompletion {
 			current.next = strings.Split(Shells, "|")
 		}
 		for f := range c.flags() {
-			if !slices.ContainsFunc(current.flags, func(known *Flag) bool { return known.Name == f.Name }) {
+			if !f.Unlisted && !slices.ContainsFunc(current.flags, func(known *Flag) bool { return known.Name == f.Name }) {
 				current.flags = append(current.flags, f)
 			}
 		}

@@ -17,6 +17,8 @@ type Flag struct {
 	Initial    string // is given to Set before the command line is, unless empty
 	Usage      string
 	Repeatable bool
+	NoVariable bool     // scripts may export its variable for another command, which had the flag first
+	Unlisted   bool     // it is taken, for the sake of old scripts, but of no use
 	Excludes   []string // flags that cannot be given with this one
 	Set        func(string) error
 }
@@ -37,6 +39,19 @@ func (g Group) Only(names ...string) Group {
 func (g Group) Without(names ...string) Group {
 	g.Flags = slices.DeleteFunc(g.Flags, func(f Flag) bool { return slices.Contains(names, f.Name) })
 	return g
+}
+
+// Unlisting returns the group with the named flags left out of help, completions and the manual.
+func (g Group) Unlisting(names ...string) Group {
+	for i := range g.Flags {
+		g.Flags[i].Unlisted = slices.Contains(names, g.Flags[i].Name)
+	}
+	return g
+}
+
+// listed returns the flags that help shows.
+func (g Group) listed() []Flag {
+	return slices.DeleteFunc(slices.Clone(g.Flags), func(f Flag) bool { return f.Unlisted })
 }
 
 func (f *Flag) isCalled(name string) bool { return name == f.Name || slices.Contains(f.Aliases, name) }

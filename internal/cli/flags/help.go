@@ -71,7 +71,7 @@ const briefFlags = 12
 func (p *Program) Brief(c *Command) string {
 	var shown []string
 	for _, name := range p.Common {
-		if f := findFlag([]*Command{c}, name); f != nil && len(shown) < briefFlags {
+		if f := findFlag([]*Command{c}, name); f != nil && !f.Unlisted && len(shown) < briefFlags {
 			shown = append(shown, wrap("  "+f.spelling(), f.meaning(), usageIndent))
 		}
 	}
@@ -111,7 +111,7 @@ func (p *Program) Help(c *Command) string {
 	}
 	for _, group := range c.Groups {
 		out.WriteString("\n" + group.Title + ":\n")
-		for _, f := range group.Flags {
+		for _, f := range group.listed() {
 			out.WriteString(wrap("  "+f.spelling(), f.meaning(), usageIndent))
 		}
 	}

@@ -33,11 +33,11 @@ func (p *Program) reference(m markup) string {
 		var own strings.Builder
 		for _, group := range c.Groups {
 			if sizes[group.Title] == 0 {
-				sizes[group.Title] = len(group.Flags)
+				sizes[group.Title] = len(group.listed())
 			}
 			var terms []Term
 			var known []string
-			for _, f := range group.Flags {
+			for _, f := range group.listed() {
 				if term := (Term{f.spelling(), f.meaning()}); described[term] {
 					known = append(known, dashed(f.Name))
 				} else {

@@ -58,16 +58,16 @@ func ReadAll(r *rows.Reader) ([]Row, error) {
 // Read gives the layout and rows of input on standard input.
 func Read(t testing.TB, input io.Reader, options rows.Options) (*rows.Layout, []Row, error) {
 	t.Helper()
-	r, err := rows.NewReader([]string{"-"}, input, options, guess.File)
+	r, err := guess.NewReader([]string{"-"}, input, options)
 	if err != nil {
 		t.Fatal(err)
 	}
-	layout, err := r.Layout()
+	first, err := r.First()
 	if err != nil {
 		return nil, nil, err
 	}
 	all, err := ReadAll(r)
-	return layout, all, err
+	return first.Layout, all, err
 }
 
 // URLs joins the URLs of all with spaces.

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/format/json"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -26,7 +27,7 @@ func TestElementsComeAsWritten(t *testing.T) {
 	}
 	for _, size := range []int{1, 1 << 10} {
 		layout, all, err := rowstest.Read(t, rowstest.Trickle{Reader: strings.NewReader(input), Size: size}, rows.Options{ChunkSize: size})
-		if err != nil || layout.Origin != rows.JSON || !slices.Equal(all, want) {
+		if err != nil || layout.Format != format.JSON || !slices.Equal(all, want) {
 			t.Errorf("got %#v, %v", all, err)
 		}
 	}
@@ -44,7 +45,7 @@ func TestShapesOfArrays(t *testing.T) {
 		{input: `[{"n":NaN,"m":[Infinity,-Infinity],"url":"$a"}]`, want: "$a"},
 		{`[[1,"$a"],[2,"$b"]]`, rows.Options{Column: "1"}, "$a $b"},
 		{`[{"page":{"at":"$a"},"icon":"$b"}]`, rows.Options{Column: "page.at"}, "$a"},
-		{"{\n\"url\":\"$a\"\n}\n{\n\"url\":\"$b\"\n}\n", rows.Options{Format: rows.JSON}, "$a $b"},
+		{"{\n\"url\":\"$a\"\n}\n{\n\"url\":\"$b\"\n}\n", rows.Options{Format: format.JSON}, "$a $b"},
 		{input: `[{"text":"` + strings.Repeat("x", 200_000) + `","url":"$a"}]`, want: "$a"},
 	} {
 		_, all, err := rowstest.Read(t, strings.NewReader(expand(c.input)), c.options)
@@ -57,7 +58,7 @@ func TestShapesOfArrays(t *testing.T) {
 func TestLinesInBracketsAreNoArray(t *testing.T) {
 	for _, line := range []string{"[2026-01-02] $a", "[INFO] $a", "[1] $a", "[[wiki]] $a", "[] $a", "[ ] $a", `["GET"] $a`} {
 		layout, _, err := rowstest.Read(t, strings.NewReader(expand(line+"\n$b\n")), rows.Options{})
-		if err != nil || layout.Origin != "" {
+		if err != nil || layout.Decoded {
 			t.Errorf("%s: got %v, %v", line, layout, err)
 		}
 	}

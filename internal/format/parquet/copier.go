@@ -45,13 +45,7 @@ func (c *copier) writeGroup(s *selection) error {
 		c.out.End()
 	}
 	for i, leaf := range c.footer.added {
-		meta := c.out.Begin(&leaf.Leaf, first.chunks[c.table.url.first].Codec, leaf.Type == format.Int64)
-		meta.PathInSchema, chunks = leaf.storedPath, append(chunks, meta)
-		for row := range s.rows {
-			value := s.added[i].at(row)
-			c.out.Add(0, uint32(min(len(value), 1)), value)
-		}
-		c.out.End()
+		chunks = append(chunks, s.added[i].writeTo(&c.out, leaf, first.chunks[c.table.url.first].Codec, true))
 	}
 	for _, p := range s.parts {
 		if err := p.file.checkUnchanged(); err != nil {

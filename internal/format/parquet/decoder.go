@@ -53,11 +53,9 @@ type decoder struct {
 	cells, raw, scratch []byte
 }
 
-func (d *decoder) Decode(c *rows.Chunk) (err error) {
+func (d *decoder) Decode(c *rows.Chunk) error {
 	if d.filled == nil {
-		if d.leaves, err = d.table.carriedIn(d.file); err != nil {
-			return err
-		}
+		d.leaves = d.table.carried
 		d.filled, d.free, d.closed = make(chan *run, runsAhead), make(chan *run, runsAhead), make(chan struct{})
 		for range runsAhead - 1 {
 			d.free <- &run{}
@@ -81,7 +79,7 @@ func (d *decoder) Close() {
 		close(d.closed)
 		d.reading.Wait()
 	}
-	d.table.release(d.file.name, d.file.handle)
+	d.table.release(d.file)
 }
 
 func (d *decoder) readAll() {

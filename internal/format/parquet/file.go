@@ -9,7 +9,6 @@ import (
 	"math"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
@@ -45,10 +44,10 @@ var (
 
 // A file is an open Parquet file, and what is needed of its footer.
 type file struct {
-	name     string
-	handle   *os.File
-	data     *io.SectionReader
-	modified time.Time
+	name   string
+	handle *os.File
+	data   *io.SectionReader
+	info   os.FileInfo // as it was opened
 
 	footerSize int64
 	footerHash uint64
@@ -73,7 +72,7 @@ func openFile(name string, handle *os.File) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &file{name: name, handle: handle, data: io.NewSectionReader(handle, 0, info.Size()), modified: info.ModTime()}
+	f := &file{name: name, handle: handle, data: io.NewSectionReader(handle, 0, info.Size()), info: info}
 	var tail [8]byte
 	room := info.Size() - int64(len(magic)+len(tail))
 	if room >= 0 {
@@ -214,7 +213,7 @@ func (f *file) groupOf(row int64) *group {
 // checkUnchanged keeps a URL from being paired with a row that was written after it was read.
 func (f *file) checkUnchanged() error {
 	info, err := f.handle.Stat()
-	if err == nil && (info.Size() != f.data.Size() || !info.ModTime().Equal(f.modified)) {
+	if err == nil && (info.Size() != f.info.Size() || !info.ModTime().Equal(f.info.ModTime()) || !os.SameFile(info, f.info)) {
 		return errChanged
 	}
 	return err

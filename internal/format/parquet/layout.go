@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/format/parquet/column"
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -14,13 +13,56 @@ import (
 // How much of each column is looked at to find the URLs.
 const sampleRows, sampleValue, sampleTotal = 1000, 1024, 4 << 20
 
-// adopt makes f the first file, and finds its columns.
-func (t *Table) adopt(f *file, options rows.Options, choose rows.Chooser) error {
+// findColumns makes the layout. The URLs are where an earlier file had them, if this one has that column.
+func (t *Table) findColumns(s rows.Sample, choose Chooser) error {
+	f := t.file
+	t.layout = rows.NewLayout(rows.Cells, "\n")
+	t.layout.Separator, t.layout.FindField, t.layout.Stored, t.layout.Empty = ',', t.carry, t, f.rows == 0
+	if earlier := TableOf(s.Earlier); earlier != nil {
+		if t.carried = f.leavesLike(earlier.carried); t.carried != nil {
+			t.layout.Alternatives = s.Earlier.Alternatives
+		} else {
+			t.carried = f.leavesLike(earlier.carried[:1])
+		}
+	}
+	var err error
+	if t.carried == nil {
+		err = t.chooseURLs(s.Options, choose)
+	}
+	if err != nil && t.layout.Empty && len(f.leaves) > 0 {
+		t.carried, err = f.leaves[:1:1], nil
+	}
+	if err == nil {
+		t.url = t.carried[0]
+	}
+	return err
+}
+
+// leavesLike returns the leaves that match those of another file, or nil if one is missing.
+func (s *schema) leavesLike(wanted []*node) (leaves []*node) {
+	for _, want := range wanted {
+		number := want.first
+		fits := func(leaf *node) bool {
+			return leaf.path == want.path && leaf.MaxRep == want.MaxRep && leaf.mayHoldURLs() == want.mayHoldURLs()
+		}
+		if number >= len(s.leaves) || !fits(s.leaves[number]) {
+			number = slices.IndexFunc(s.leaves, fits)
+		}
+		if number < 0 {
+			return nil
+		}
+		leaves = append(leaves, s.leaves[number])
+	}
+	return leaves
+}
+
+func (t *Table) chooseURLs(options rows.Options, choose Chooser) error {
+	f := t.file
 	cells := make([]rows.Field, len(f.leaves)) // of the columns that alternatives read
 	number, alternatives, err := choose(f.paths(), nil, nil)
 	if err != nil && options.Column == "" {
 		var values [][]string
-		if values, err = t.sample(f); err == nil {
+		if values, err = f.sample(options.Fits); err == nil {
 			number, alternatives, err = choose(f.paths(), values, f.lateFields(cells))
 		}
 	}
@@ -31,20 +73,7 @@ func (t *Table) adopt(f *file, options rows.Options, choose rows.Chooser) error 
 	if !url.mayHoldURLs() {
 		return columnError("choose another with --column", "the column %.200q holds %s values, not URLs", url.path, url.meaning)
 	}
-	if url.MaxRep > 0 && t.needsRows() && (url.MaxRep > 1 || !strings.HasSuffix(url.path, ".#")) {
-		return columnError("take the URLs alone with --emit url, and pipe them on", "whole rows cannot be written for the URLs in %.200q, which is no plain list of strings", url.path)
-	}
-	if field := f.root.find(variant); field != nil && t.Printers > 0 {
-		return hint.With(fmt.Errorf("cannot write the VARIANT column %.200q as text", field.name),
-			"end the output's name in .parquet, or take the URLs alone with --emit url")
-	}
-	t.first, t.url, t.carried, t.split, t.maxRow = f, url, []*node{url}, options.Split, options.MaxRow
-	t.layout = rows.NewLayout(rows.CSV, "\n")
-	t.layout.Origin, t.layout.Separator, t.layout.FindField = rows.Parquet, ',', t.carry
-	for _, name := range t.Cells {
-		_, _ = t.carry(name) // whoever needs it will ask again
-	}
-	t.layout.Alternatives = alternatives
+	t.carried, t.layout.Alternatives = []*node{url}, alternatives
 	for _, alternative := range alternatives {
 		for _, index := range alternative.Columns {
 			cells[index] = t.carryLeaf(f.leaves[index])
@@ -67,7 +96,7 @@ func (s *schema) lateFields(cells []rows.Field) []rows.Field {
 
 // carry has the pipeline carry a column beside the URL. It must come before the first rows are read.
 func (t *Table) carry(name string) (rows.Field, error) {
-	leaf, err := t.first.findCell(name)
+	leaf, err := t.file.findCell(name)
 	if err != nil {
 		return nil, err
 	}
@@ -78,8 +107,11 @@ func (t *Table) carryLeaf(leaf *node) rows.Field {
 	if !slices.Contains(t.carried[1:], leaf) {
 		t.carried = append(t.carried, leaf)
 	}
-	return t.layout.CellField(1 + slices.Index(t.carried[1:], leaf))
+	return rowOfCells.CellField(1 + slices.Index(t.carried[1:], leaf))
 }
+
+// rowOfCells is how the carried columns are written. It keeps no Table alive.
+var rowOfCells = &rows.Layout{Kind: rows.Cells, Separator: ','}
 
 // findCell returns the leaf with a path, or a number from 1.
 func (s *schema) findCell(name string) (*node, error) {
@@ -104,14 +136,14 @@ func columnError(cure, problem string, args ...any) error {
 }
 
 // sample returns the first values of the columns that could hold URLs.
-func (t *Table) sample(f *file) ([][]string, error) {
+func (f *file) sample(fits func(need int64) error) ([][]string, error) {
 	values := make([][]string, len(f.leaves))
 	candidates := slices.DeleteFunc(slices.Clone(f.leaves), func(leaf *node) bool { return !leaf.mayHoldURLs() || leaf.MaxRep > 0 })
 	if len(f.groups) == 0 || len(candidates) == 0 {
 		return values, nil
 	}
-	if t.Fits != nil {
-		if err := t.Fits(t.need(t.measure(f, candidates))); err != nil {
+	if fits != nil {
+		if err := fits(oneByOne(f.measure(candidates))); err != nil {
 			return nil, hint.With(err, "name the URL column with --column, or %s", hint.Of(err))
 		}
 	}

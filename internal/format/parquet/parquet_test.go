@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -49,22 +50,28 @@ type input struct {
 }
 
 func read(path string, options rows.Options) (input, error) {
-	in := input{Table: parquet.NewTable(parquet.Options{Writers: 1, Printers: 1}), path: path}
-	options.Columnar = in.Table
-	reader, err := rows.NewReader([]string{path}, nil, options, guess.File)
+	in := input{path: path}
+	reader, err := guess.NewReader([]string{path}, nil, options)
 	if err == nil {
+		reader.Accept = func(file *rows.File) error {
+			in.Table = parquet.TableOf(file.Layout)
+			if err := in.CheckRows(true); err != nil {
+				return fmt.Errorf("%s: %w", path, err)
+			}
+			return nil
+		}
 		in.rows, err = rowstest.ReadAll(reader)
 	}
 	return in, err
 }
 
 func (in input) print(as rows.Format) (string, error) {
-	printer := in.NewPrinter(as)
+	printer := &parquet.Printer{AsJSON: as == format.JSONL}
 	var err error
 	defer printer.Close()
-	text := slices.Clone(printer.Layout.Header)
+	text := slices.Clone(printer.Layout(in.Table).Header)
 	for _, row := range in.rows {
-		if text, err = printer.Append(text, in.path, row.Line, []byte(row.Raw)); err != nil {
+		if text, err = printer.Append(text, in.Table, row.Line, []byte(row.Raw)); err != nil {
 			break
 		}
 	}
@@ -76,7 +83,7 @@ func (in input) write() ([]byte, error) {
 	writer := in.NewWriter(&out, nil)
 	defer writer.Close()
 	for _, row := range in.rows {
-		if err := writer.Add(in.path, row.Line, []byte(row.Raw), nil); err != nil {
+		if err := writer.Add(in.Table, row.Line, []byte(row.Raw), nil); err != nil {
 			return nil, err
 		}
 	}
@@ -93,19 +100,19 @@ func must[T any](value T, err error) T {
 
 func TestValuesAsText(t *testing.T) {
 	in := must(read(sample("types"), rows.Options{}))
-	for format, want := range map[rows.Format]string{
-		rows.JSONL: `{"url":"https://example.com/1","flag":true,"tiny":-128,"u32":4294967295,"u64":18446744073709551615,"f32":1.1,"f64":"NaN",` +
+	for as, want := range map[rows.Format]string{
+		format.JSONL: `{"url":"https://example.com/1","flag":true,"tiny":-128,"u32":4294967295,"u64":18446744073709551615,"f32":1.1,"f64":"NaN",` +
 			`"money":-0.05,"wide":-12345678901234567890.123,"day":"1969-12-31","clock":"01:02:03.25","moment":"2026-01-02T03:04:05.123456789",` +
 			`"id":"f81d4fae-7dec-11d0-a765-00a0c91e6bf6","span":"P14M3DT4.500S","bytes":"\\x00\\xFFa","doc":{"a":[1,2]},` +
 			`"names":{"1":"one","2":null},"grid":[[1,null],[],null]}` + "\n" +
 			`{"url":"https://example.com/2","flag":false,"tiny":null,"u32":null,"u64":null,"f32":100.0,"f64":1e+300,"money":null,"wide":null,` +
 			`"day":null,"clock":null,"moment":null,"id":null,"span":null,"bytes":"plain","doc":null,"names":null,"grid":null}` + "\n",
-		rows.CSV: "url,flag,tiny,u32,u64,f32,f64,money,wide,day,clock,moment,id,span,bytes,doc,names,grid\n" +
+		format.CSV: "url,flag,tiny,u32,u64,f32,f64,money,wide,day,clock,moment,id,span,bytes,doc,names,grid\n" +
 			`https://example.com/1,true,-128,4294967295,18446744073709551615,1.1,NaN,-0.05,-12345678901234567890.123,1969-12-31,01:02:03.25,` +
 			`2026-01-02T03:04:05.123456789,f81d4fae-7dec-11d0-a765-00a0c91e6bf6,P14M3DT4.500S,\x00\xFFa,"{""a"": [1, 2]}",` +
 			`"{""1"":""one"",""2"":null}","[[1,null],[],null]"` + "\nhttps://example.com/2,false,,,,100.0,1e+300,,,,,,,,plain,,,\n",
 	} {
-		if got := must(in.print(format)); got != want {
+		if got := must(in.print(as)); got != want {
 			t.Errorf("got\n%swant\n%s", got, want)
 		}
 	}
@@ -117,7 +124,7 @@ func TestEncodings(t *testing.T) {
 		fmt.Fprintf(&want, `{"url":"https://example.com/%d","square":%d,"quarter":%d.%s,"kind":"kind %d","numbers":[%s]}`+"\n",
 			i, i*i-500, i/4, []string{"0", "25", "5", "75"}[i%4], i%3, []string{"", "0", "0,1", "0,1,2"}[i%4])
 	}
-	if got := must(must(read(sample("encodings"), rows.Options{ChunkSize: 500})).print(rows.JSONL)); got != want.String() {
+	if got := must(must(read(sample("encodings"), rows.Options{ChunkSize: 500})).print(format.JSONL)); got != want.String() {
 		t.Errorf("got\n%.400s", got)
 	}
 }
@@ -136,7 +143,7 @@ func (in input) pick(times func() int) input {
 func checkCopy(t *testing.T, in input, options rows.Options) {
 	t.Helper()
 	copied := must(read(writeFile(t, filepath.Join(t.TempDir(), "copy.parquet"), must(in.write())), options))
-	if got, want := must(copied.print(rows.JSONL)), must(in.print(rows.JSONL)); got != want {
+	if got, want := must(copied.print(format.JSONL)), must(in.print(format.JSONL)); got != want {
 		t.Fatalf("%s in %s: got\n%.600s\nwant\n%.600s", options.Column, in.path, got, want)
 	}
 }
@@ -166,7 +173,7 @@ func TestRowGroupsEndInsideThoseOfTheInput(t *testing.T) {
 		count := 0
 		return func() int { count++; return 1 - min(count%n, 1) }
 	}
-	if got, want := must(copied.pick(every(1000)).print(rows.CSV)), must(in.pick(every(1000)).print(rows.CSV)); got != want {
+	if got, want := must(copied.pick(every(1000)).print(format.CSV)), must(in.pick(every(1000)).print(format.CSV)); got != want {
 		t.Errorf("got\n%.600s\nwant\n%.600s", got, want)
 	}
 }
@@ -177,7 +184,7 @@ func TestAFileThatChangesIsRefused(t *testing.T) {
 	if err := os.Chtimes(path, time.Time{}, time.Now().Add(time.Hour)); err != nil {
 		t.Fatal(err)
 	}
-	_, printErr := in.print(rows.CSV)
+	_, printErr := in.print(format.CSV)
 	_, writeErr := in.write()
 	for _, err := range []error{printErr, writeErr} {
 		if err == nil || !strings.Contains(err.Error(), "in.parquet: changed while it was being read") {
@@ -212,7 +219,7 @@ func useInEveryWay(t *testing.T, dir string, data []byte, column string) (urls i
 	options := rows.Options{Column: column, MaxRow: 1 << 16}
 	in, err := read(writeFile(t, filepath.Join(dir, "in.parquet"), data), options)
 	if err == nil {
-		_, printErr := in.print(rows.JSONL)
+		_, printErr := in.print(format.JSONL)
 		copied, writeErr := in.write()
 		if err = cmp.Or(printErr, writeErr); writeErr == nil {
 			again, err := read(writeFile(t, filepath.Join(dir, "copy.parquet"), copied), options)

@@ -9,9 +9,9 @@ import (
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 )
 
-// A Printer writes rows of a Table as CSV, with nested values as JSON, or as JSON Lines.
+// A Printer writes rows of Tables as CSV, with nested values as JSON, or as JSON Lines.
 type Printer struct {
-	Layout *rows.Layout // of what it writes
+	AsJSON bool
 
 	table  *Table
 	walker walker
@@ -31,35 +31,36 @@ type span struct {
 	null       bool
 }
 
-// NewPrinter returns a printer of CSV or JSONL. The table's first file must be open.
-func (t *Table) NewPrinter(as rows.Format) *Printer {
-	p := &Printer{table: t}
-	if as == rows.JSONL {
-		p.Layout = rows.NewLayout(rows.JSONL, "\n")
-		return p
+// Layout returns how the rows of t are printed.
+func (p *Printer) Layout(t *Table) *rows.Layout {
+	if p.AsJSON {
+		return rows.NewLayout(rows.Fields, "\n")
 	}
-	layout, fields := rows.NewLayout(rows.CSV, "\n"), t.first.root.children
+	layout, fields := rows.NewLayout(rows.Cells, "\n"), t.file.root.children
 	layout.Separator, layout.Width, layout.Filled = ',', len(fields), len(fields)
-	layout.Column = slices.IndexFunc(fields, func(field *node) bool { return t.url.first < field.end })
+	layout.Column = slices.IndexFunc(fields, t.holdsURLs)
 	for _, field := range fields {
 		layout.Names, layout.Header = append(layout.Names, field.name), append(appendCell(layout.Header, []byte(field.name)), ',')
 	}
 	layout.Header[len(layout.Header)-1] = '\n'
-	p.Layout = layout
-	return p
+	return layout
 }
 
-// Append appends a row with its line ending, given the file, line and raw form that it had in the
+func (t *Table) holdsURLs(field *node) bool {
+	return field.first <= t.url.first && t.url.first < field.end
+}
+
+// Append appends a row of t with its line ending, given the line and raw form that it had in the
 // pipeline. It is fastest if rows come in order.
-func (p *Printer) Append(dst []byte, name string, line int64, raw []byte) ([]byte, error) {
-	if w := &p.walker; w.file == nil || w.file.name != name {
-		p.releaseFile()
-		f, err := p.table.reopen(name)
+func (p *Printer) Append(dst []byte, t *Table, line int64, raw []byte) ([]byte, error) {
+	if t != p.table {
+		p.Close()
+		f, err := t.reopen()
 		if err != nil {
 			return dst, err
 		}
-		w.start(f, f.leaves)
-		p.row = -1
+		p.walker.start(f, f.leaves)
+		p.table, p.row = t, -1
 	}
 	if row := line - 1; row != p.row {
 		if err := p.read(row); err != nil {
@@ -68,12 +69,12 @@ func (p *Printer) Append(dst []byte, name string, line int64, raw []byte) ([]byt
 		p.row = row
 	}
 	p.piece = p.table.appendPiece(p.piece[:0], raw)
-	if p.Layout.Format == rows.JSONL {
+	if p.AsJSON {
 		return append(p.appendWithPiece(dst, p.cells[0]), '\n'), nil
 	}
 	for i, cell := range p.cells {
 		switch {
-		case i == p.Layout.Column && len(p.piece) > 0:
+		case len(p.piece) > 0 && t.holdsURLs(t.file.root.children[i]):
 			p.scratch = p.appendWithPiece(p.scratch[:0], cell)
 			dst = appendCell(dst, p.scratch)
 		case !cell.null || len(p.cells) == 1: // a blank line would be no row
@@ -94,7 +95,7 @@ func (p *Printer) appendWithPiece(dst []byte, cell span) []byte {
 	switch url := p.table.url; {
 	case url.MaxRep > 0:
 		dst = append(lex.AppendJSONString(append(dst, '['), p.piece), ']')
-	case p.Layout.Format == rows.JSONL || len(url.storedPath) > 1:
+	case p.AsJSON || len(url.storedPath) > 1:
 		dst = lex.AppendJSONString(dst, p.piece)
 	default:
 		dst = append(dst, p.piece...)
@@ -102,17 +103,13 @@ func (p *Printer) appendWithPiece(dst []byte, cell span) []byte {
 	return append(dst, p.text[p.url.end:cell.end]...)
 }
 
-func (p *Printer) releaseFile() {
-	if f := p.walker.file; f != nil {
-		p.table.release(f.name, f.handle)
-		p.walker.file = nil
-	}
-}
-
 // Close frees its memory.
 func (p *Printer) Close() {
-	p.releaseFile()
-	p.walker.close()
+	if p.table != nil {
+		p.table.release(p.walker.file)
+		p.walker.close()
+		p.table, p.walker = nil, walker{}
+	}
 }
 
 func (p *Printer) read(row int64) error {
@@ -120,7 +117,7 @@ func (p *Printer) read(row int64) error {
 		return err
 	}
 	p.text, p.cells, p.err = p.text[:0], p.cells[:0], nil
-	if root := p.walker.file.root; p.Layout.Format == rows.JSONL {
+	if root := p.walker.file.root; p.AsJSON {
 		p.readValue(root)
 		p.cells = append(p.cells, span{end: len(p.text)})
 	} else {

@@ -1,5 +1,14 @@
 package parquet
 
+import (
+	"encoding/binary"
+	"strconv"
+
+	"github.com/parquet-go/parquet-go/format"
+
+	"github.com/urlsieve/urlsieve/internal/format/parquet/column"
+)
+
 const (
 	// A row group that is written ends where one of the input does, once it has half of groupRows or
 	// groupSize. It ends at once when it reaches any of these.
@@ -20,8 +29,8 @@ type selection struct {
 	size   int64
 	added  []texts
 	pieces texts
-	// spent are the files that no later selection needs.
-	spent []*file
+	// spent release the files that no later selection needs.
+	spent []func()
 }
 
 // A part is the selected rows of one group of the input, in rising order.
@@ -31,7 +40,7 @@ type part struct {
 	start int // index in selection.rows
 }
 
-// texts holds a value for each selected row. An empty one is a null.
+// texts holds a value for each selected row.
 type texts struct {
 	data []byte
 	ends []uint32
@@ -39,6 +48,31 @@ type texts struct {
 
 // end ends a value, which is what was appended to data since the last.
 func (t *texts) end() { t.ends = append(t.ends, uint32(len(t.data))) }
+
+// add adds the value of a column that is given as text.
+func (t *texts) add(text []byte, of Added) {
+	if !of.IsNumber {
+		t.data = append(t.data, text...)
+	} else if number, err := strconv.ParseInt(string(text), 10, 64); err == nil {
+		t.data = binary.LittleEndian.AppendUint64(t.data, uint64(number))
+	}
+	t.end()
+}
+
+// writeTo writes the values as one chunk.
+func (t *texts) writeTo(out *column.Writer, leaf *node, codec format.CompressionCodec, emptyIsNull bool) *format.ColumnMetaData {
+	meta := out.Begin(&leaf.Leaf, codec, true)
+	meta.PathInSchema = leaf.storedPath
+	for row := range t.ends {
+		if value := t.at(row); len(value) > 0 || !emptyIsNull {
+			out.Add(0, 1, value)
+		} else {
+			out.Add(0, 0, nil)
+		}
+	}
+	out.End()
+	return meta
+}
 
 func (t *texts) at(i int) []byte {
 	if i == 0 {

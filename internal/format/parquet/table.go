@@ -6,167 +6,106 @@
 package parquet
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
+	"io"
 	"os"
-	"slices"
-	"sync"
+	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
 
-// Options say what a run will ask of its files.
-type Options struct {
-	Cells             []string // columns that will be asked of the Layout, as far as they are known
-	Writers, Printers int      // that will be made
-	// Fits returns an error if the run cannot spare so much memory. It is nil if there is no bound.
-	Fits func(need int64) error
+// Begins also knows a file with an encrypted footer, which Open refuses by name.
+func Begins(start []byte) bool {
+	return bytes.HasPrefix(start, []byte(magic+"\x15")) || bytes.HasPrefix(start, []byte(encryptedMagic)) && bytes.IndexByte(start, 0) >= 0
 }
 
-// A Table is the Parquet files of a run. It is a rows.Columnar.
-type Table struct {
-	Options
+// A Chooser picks the URL column by the names of the columns and their first values. Its alternatives
+// read through fields, of which any may be nil.
+type Chooser func(names []string, values [][]string, fields []rows.Field) (int, []rows.Alternative, error)
 
-	// The first file sets these.
-	first   *file // its handle may be closed
+// A Table is one file of a run, and the Stored of its layout.
+type Table struct {
+	file *file // its handle is closed once the URLs are read, unless isCopy
+	// isCopy says that no name leads to the file. Its handle is closed when the Table is collected.
+	isCopy bool
+
 	layout  *rows.Layout
 	url     *node
 	carried []*node // through the pipeline: url, and then the columns that were asked for
 	split   string
 	maxRow  int
-
-	opened demand // of the files so far, if there is a bound
-
-	mu    sync.Mutex
-	known map[string]origin
 }
 
-// An origin is how a file that was read is found again.
-type origin struct {
-	info       os.FileInfo
-	footerHash uint64
-	kept       *os.File // if its name does not lead to it
+// TableOf returns nil for the layout of any other format.
+func TableOf(layout *rows.Layout) *Table {
+	if layout == nil {
+		return nil
+	}
+	t, _ := layout.Stored.(*Table)
+	return t
 }
 
-// NewTable returns a table that has no files yet.
-func NewTable(options Options) *Table { return &Table{Options: options, known: map[string]origin{}} }
-
-func (t *Table) needsRows() bool { return t.Writers+t.Printers > 0 }
-
-// Open adds a file, and returns how its URLs are read.
-func (t *Table) Open(s rows.Sample, choose rows.Chooser) (rows.Reading, error) {
+// Open returns how the URLs of a file are read.
+func Open(s rows.Sample, choose Chooser) (rows.Reading, error) {
 	handle, err := s.Input.Seekable()
 	if err != nil {
 		return rows.Reading{}, err
 	}
-	d := &decoder{table: t, input: s.Input, chunkSize: s.Options.ChunkSize}
-	f, err := openFile(s.Input.Name, handle)
-	if err == nil && t.first == nil {
-		err = t.adopt(f, s.Options, choose)
-	}
-	var leaves []*node
-	if d.file = f; err == nil {
-		leaves, err = t.carriedIn(f)
-	}
-	if err == nil && t.Fits != nil {
-		t.opened.include(t.measure(f, leaves))
-		err = t.Fits(t.need(t.opened))
-	}
-	if err == nil && t.needsRows() {
-		err = t.remember(f)
+	t := &Table{split: s.Options.Split, maxRow: s.Options.MaxRow}
+	if t.file, err = openFile(s.Input.Name, handle); err == nil {
+		err = t.findColumns(s, choose)
 	}
 	if err != nil {
-		t.release(s.Input.Name, handle)
+		_ = handle.Close()
 		return rows.Reading{}, err
 	}
-	return rows.Reading{Layout: t.layout, Decoder: d}, nil
+	named, err := os.Stat(t.file.name)
+	t.isCopy = err != nil || !os.SameFile(named, t.file.info)
+	return rows.Reading{Layout: t.layout, Decoder: &decoder{table: t, file: t.file, input: s.Input, chunkSize: s.Options.ChunkSize}}, nil
 }
 
-// carriedIn returns the carried leaves as f has them. The files of a run that writes no rows need
-// share only these.
-func (t *Table) carriedIn(f *file) ([]*node, error) {
-	if mine, firsts := f.difference(t.first.schema); mine != firsts && t.needsRows() {
-		return nil, hint.With(fmt.Errorf("has %.300s, where %s has %.300s", mine, t.first.name, firsts),
-			"give the files one schema, or run them apart with one --state; --emit url needs only the URL column")
+// Stamp implements rows.Stored.
+func (t *Table) Stamp() uint64 { return t.file.footerHash }
+
+// reopen returns the file for the caller to release. To keep all files open would limit their number.
+func (t *Table) reopen() (_ *file, err error) {
+	f := *t.file
+	if !t.isCopy {
+		if f.handle, err = os.Open(f.name); err != nil {
+			return nil, source.NameError(f.name, err)
+		}
+		f.data = io.NewSectionReader(f.handle, 0, f.info.Size())
 	}
-	var leaves []*node
-	for _, want := range t.carried {
-		number := want.first
-		fits := func(leaf *node) bool {
-			return leaf.path == want.path && leaf.MaxRep == want.MaxRep && leaf.mayHoldURLs() == want.mayHoldURLs()
-		}
-		if number >= len(f.leaves) || !fits(f.leaves[number]) {
-			number = slices.IndexFunc(f.leaves, fits)
-		}
-		if number < 0 {
-			return nil, hint.With(fmt.Errorf("has no column %.200q like that of %s", want.path, t.first.name), "run the files apart, with one --state")
-		}
-		leaves = append(leaves, f.leaves[number])
+	if err := f.checkUnchanged(); err != nil {
+		t.release(&f)
+		return nil, source.NameError(f.name, err)
 	}
-	return leaves, nil
+	return &f, nil
 }
 
-func (t *Table) remember(f *file) error {
-	info, err := f.handle.Stat()
-	if err != nil {
-		return err
+func (t *Table) release(f *file) {
+	if !t.isCopy {
+		_ = f.handle.Close()
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if earlier, found := t.known[f.name]; found {
-		if earlier.footerHash != f.footerHash || earlier.info.Size() != info.Size() {
-			return hint.With(errors.New("differs from the file of that name that was read before"), "give each input its own name, and run again once nothing writes to it")
-		}
-		return nil
+}
+
+// CheckRows returns why whole rows cannot be written, as text or else as Parquet.
+func (t *Table) CheckRows(asText bool) error {
+	if url := t.url; url.MaxRep > 1 || url.MaxRep > 0 && !strings.HasSuffix(url.path, ".#") {
+		return columnError("take the URLs alone with --emit url, and pipe them on", "whole rows cannot be written for the URLs in %.200q, which is no plain list of strings", url.path)
 	}
-	o := origin{info: info, footerHash: f.footerHash}
-	if named, err := os.Stat(f.name); err != nil || !os.SameFile(named, info) {
-		o.kept = f.handle
+	if field := t.file.root.find(variant); field != nil && asText {
+		return hint.With(fmt.Errorf("cannot write the VARIANT column %.200q as text", field.name),
+			"end the output's name in .parquet, or take the URLs alone with --emit url")
 	}
-	t.known[f.name] = o
 	return nil
 }
 
-// reopen returns a file that was read, for the caller to release. To keep them all open would limit
-// their number.
-func (t *Table) reopen(name string) (f *file, err error) {
-	t.mu.Lock()
-	o := t.known[name]
-	t.mu.Unlock()
-	handle := o.kept
-	if handle == nil {
-		if handle, err = os.Open(name); err != nil {
-			return nil, source.NameError(name, err)
-		}
-	}
-	f, err = openFile(name, handle)
-	if err == nil && (f.footerHash != o.footerHash || !f.modified.Equal(o.info.ModTime())) {
-		err = errChanged
-	}
-	if err != nil {
-		t.release(name, handle)
-		return nil, source.NameError(name, err)
-	}
-	return f, nil
-}
-
-func (t *Table) release(name string, handle *os.File) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if handle != t.known[name].kept {
-		_ = handle.Close()
-	}
-}
-
-// Close closes the files that were kept open.
-func (t *Table) Close() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	for _, o := range t.known {
-		if o.kept != nil {
-			_ = o.kept.Close()
-		}
-	}
+// Difference describes the first column that keeps the rows of two tables out of one file, as each has
+// it. Both are "" if there is none.
+func (t *Table) Difference(other *Table) (mine, others string) {
+	return t.file.difference(other.file.schema)
 }

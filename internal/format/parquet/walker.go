@@ -13,9 +13,7 @@ type walker struct {
 }
 
 func (w *walker) start(f *file, leaves []*node) {
-	if w.file, w.leaves, w.group = f, leaves, nil; w.cursors == nil {
-		w.cursors = make([]column.Cursor, len(leaves))
-	}
+	w.file, w.leaves, w.cursors = f, leaves, make([]column.Cursor, len(leaves))
 }
 
 // seek puts each cursor on the first entry of a row. The caller reads the row, and calls endRow.

@@ -2,9 +2,7 @@ package parquet
 
 import (
 	"cmp"
-	"encoding/binary"
 	"io"
-	"strconv"
 	"sync"
 
 	"github.com/urlsieve/urlsieve/internal/format/parquet/column"
@@ -16,37 +14,38 @@ type Added struct {
 	IsNumber bool // a 64-bit integer; else a string
 }
 
-// A Writer writes rows of a Table as a Parquet file. It notes which rows are added, and copies one
+// A Writer writes rows of Tables that have one schema as a Parquet file. It notes which rows are added, and copies one
 // row group in the background while the rows of the next are noted.
 type Writer struct {
-	table   *Table
 	added   []Added
-	file    *file // of the last row
-	rowSize int64 // the average in its group
+	table   *Table // of the last row
+	file    *file  // likewise
+	rowSize int64  // the average in its group
 
 	noting, copying *selection
 	busy            sync.WaitGroup
 	copier          copier // belongs to the background while that is busy
 }
 
-// NewWriter returns a writer to out. The table's first file must be open.
+// NewWriter returns a writer to out, with the schema of t.
 func (t *Table) NewWriter(out io.Writer, added []Added) *Writer {
-	w := &Writer{table: t, added: added}
+	w := &Writer{added: added}
 	w.noting, w.copying = &selection{added: make([]texts, len(added))}, &selection{added: make([]texts, len(added))}
-	footer := newFooter(t.first, t.url, added)
-	w.copier = copier{table: t, footer: footer, out: column.Writer{Output: column.NewOutput(out)}, marks: make([]mark, len(t.first.leaves))}
+	footer := newFooter(t.file, t.url, added)
+	w.copier = copier{table: t, footer: footer, out: column.Writer{Output: column.NewOutput(out)}, marks: make([]mark, len(t.file.leaves))}
 	w.copier.out.Append([]byte(magic))
 	return w
 }
 
-// Add adds a row, given the file, line and raw form that it had in the pipeline, and the text of each
+// Add adds a row of t, given the line and raw form that it had in the pipeline, and the text of each
 // added column, which is empty for a null. An error may be that of an earlier row.
-func (w *Writer) Add(name string, line int64, raw []byte, added [][]byte) (err error) {
-	if w.file == nil || w.file.name != name {
+func (w *Writer) Add(t *Table, line int64, raw []byte, added [][]byte) (err error) {
+	if t != w.table {
 		w.spendFile()
-		if w.file, err = w.table.reopen(name); err != nil {
+		if w.file, err = t.reopen(); err != nil {
 			return err
 		}
+		w.table = t
 	}
 	row := line - 1
 	continues := w.noting.continues(w.file, row)
@@ -68,28 +67,22 @@ func (w *Writer) Add(name string, line int64, raw []byte, added [][]byte) (err e
 		s.pieces.end()
 	}
 	for i, value := range added {
-		cells := &s.added[i]
-		if !w.added[i].IsNumber {
-			cells.data = append(cells.data, value...)
-		} else if number, err := strconv.ParseInt(string(value), 10, 64); err == nil {
-			cells.data = binary.LittleEndian.AppendUint64(cells.data, uint64(number))
-		}
-		cells.end()
+		s.added[i].add(value, w.added[i])
 	}
 	return nil
 }
 
 func (w *Writer) spendFile() {
-	if w.file != nil {
-		w.noting.spent, w.file = append(w.noting.spent, w.file), nil
+	if t, f := w.table, w.file; t != nil {
+		w.noting.spent, w.table = append(w.noting.spent, func() { t.release(f) }), nil
 	}
 }
 
 // wait lets the background finish, and empties its selection.
 func (w *Writer) wait() error {
 	w.busy.Wait()
-	for _, f := range w.copying.spent {
-		w.table.release(f.name, f.handle)
+	for _, release := range w.copying.spent {
+		release()
 	}
 	w.copying.reset()
 	return w.copier.err

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/text"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -35,7 +36,7 @@ var prose = map[string]string{
 
 func TestAURLEndsWhereAReaderWouldEndIt(t *testing.T) {
 	for input, want := range prose {
-		_, all, err := rowstest.Read(t, strings.NewReader(expand(input)), rows.Options{Format: rows.Text})
+		_, all, err := rowstest.Read(t, strings.NewReader(expand(input)), rows.Options{Format: format.Text})
 		if err != nil || rowstest.URLs(all) != expand(want) {
 			t.Errorf("%q: got %q, %v", input, rowstest.URLs(all), err)
 		}
@@ -53,7 +54,7 @@ func TestAPageGivesItsLinks(t *testing.T) {
 		nil:  "./s.css //example.org/j ./p?a=1&b=2&copy=3 ../é ./q",
 		base: "$d/s.css https://example.org/j $d/p?a=1&b=2&copy=3 $é $base/q",
 	} {
-		_, all, err := rowstest.Read(t, strings.NewReader(expand(page)), rows.Options{Format: rows.Text, Base: base})
+		_, all, err := rowstest.Read(t, strings.NewReader(expand(page)), rows.Options{Format: format.Text, Base: base})
 		if err != nil || rowstest.URLs(all) != expand(want) {
 			t.Fatalf("got %q, %v", rowstest.URLs(all), err)
 		}
@@ -65,7 +66,7 @@ func TestAPageGivesItsLinks(t *testing.T) {
 
 func TestOnlyAURLMustFit(t *testing.T) {
 	input := strings.Repeat(expand(`"$a",`+strings.Repeat("x", 3000)), 100)
-	_, all, err := rowstest.Read(t, strings.NewReader(input), rows.Options{Format: rows.Text, MaxRow: 1000})
+	_, all, err := rowstest.Read(t, strings.NewReader(input), rows.Options{Format: format.Text, MaxRow: 1000})
 	if err != nil || len(all) != 100 {
 		t.Errorf("got %d rows, %v", len(all), err)
 	}
@@ -78,7 +79,7 @@ func TestBadInputFailsAfterTheRowsBefore(t *testing.T) {
 		"<html><a href=$a>\n<!--" + strings.Repeat("x", 300_000): "stdin:2: a tag or a text is longer than 200000 bytes",
 		"<html><a href=$a>\n<a" + strings.Repeat(" b", 90_000):   "stdin:2: a tag has more than 10000 attributes",
 	} {
-		_, all, err := rowstest.Read(t, strings.NewReader(expand(input)), rows.Options{Format: rows.Text, MaxRow: 200_000})
+		_, all, err := rowstest.Read(t, strings.NewReader(expand(input)), rows.Options{Format: format.Text, MaxRow: 200_000})
 		if rowstest.URLs(all) != expand("$a") || err == nil || err.Error() != want {
 			t.Errorf("%.40q: got %.99q, %v", input, rowstest.URLs(all), err)
 		}

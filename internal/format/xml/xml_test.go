@@ -139,7 +139,7 @@ func TestAnEntryDoesNotWaitForTheNext(t *testing.T) {
 	defer out.Close()
 	go func() { _, _ = io.WriteString(out, expand("<urlset><url><loc>$a</loc></url><url><lo")) }()
 	giveUp := time.AfterFunc(time.Minute, func() { out.Close() })
-	reader, err := rows.NewReader([]string{"-"}, in, rows.Options{}, guess.File)
+	reader, err := guess.NewReader([]string{"-"}, in, rows.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -88,7 +88,7 @@ func (c *comparison) look(b *pipeline.Batch, i int, dropped bool) {
 	c.values++
 	if differs {
 		if c.lost++; c.lost == 1 {
-			c.firstLost = place(b, i)
+			c.firstLost = b.Place(i)
 		}
 	}
 }

@@ -15,7 +15,7 @@ import (
 
 // A Sink watches the rows of one run, in fixed memory.
 type Sink struct {
-	layout  *rows.Layout
+	layout  *rows.Layout // of the last batch
 	hasBase bool
 	rows    int64
 
@@ -23,38 +23,54 @@ type Sink struct {
 	invalid      invalidRows
 	swallowed    error
 	several      error
-	rankBy       pipeline.Cell // nil if no cells are compared
+	lost         error // as an earlier file showed
 	unsorted     error
 }
 
-// New returns a sink for rows of the given layout, which were read with options.
+// New returns a sink for files that are read with options. The first of them has the given layout.
 func New(layout *rows.Layout, options rows.Options) *Sink {
-	s := &Sink{layout: layout, hasBase: options.Base != nil}
-	for _, alternative := range layout.Alternatives {
-		s.alternatives = append(s.alternatives, &comparison{Alternative: alternative})
-	}
+	s := &Sink{layout: rows.EmptyLayout(), hasBase: options.Base != nil}
+	s.turnTo(layout)
 	return s
 }
 
-// Join adds the sink to a run. To weigh an alternative, it needs the keys and the repeats of rows that wait
-// on disk too.
+// turnTo goes on with the comparisons of the file before, if layout has inherited its alternatives.
+func (s *Sink) turnTo(layout *rows.Layout) {
+	old, next := s.layout.Alternatives, layout.Alternatives
+	if s.layout = layout; len(old) > 0 && len(next) > 0 && &old[0] == &next[0] {
+		return
+	}
+	s.lost, s.alternatives = s.lostRows(), nil
+	for _, alternative := range next {
+		s.alternatives = append(s.alternatives, &comparison{Alternative: alternative})
+	}
+}
+
+func (s *Sink) lostRows() error {
+	lost := s.lost
+	for _, alternative := range s.alternatives {
+		lost = cmp.Or(lost, alternative.warning())
+	}
+	return lost
+}
+
+// Join adds the sink to a run.
 func (s *Sink) Join(config *pipeline.Config) {
 	config.Sinks = append(config.Sinks, s)
-	s.rankBy = config.RankBy
-	if len(s.alternatives) > 0 {
-		config.SinksSkipKeys, config.SinksSkipRepeat = false, false
-	}
 }
 
 // Write never fails.
 func (s *Sink) Write(b *pipeline.Batch) error {
-	if s.swallowed == nil && s.layout.Origin == "" && s.layout.Syntax().Quoting {
+	if b.Len() > 0 && b.File.Layout != s.layout {
+		s.turnTo(b.File.Layout)
+	}
+	if s.swallowed == nil && !s.layout.Decoded && s.layout.Syntax().Quoting {
 		s.findSwallowed(b)
 	}
 	if s.several == nil {
 		s.findSeveral(b)
 	}
-	if s.rankBy != nil {
+	if b.File.RankBy != nil {
 		s.checkRanks(b)
 	}
 	s.invalid.collect(s.layout, b)
@@ -65,8 +81,6 @@ func (s *Sink) Write(b *pipeline.Batch) error {
 	return nil
 }
 
-func place(b *pipeline.Batch, i int) string { return fmt.Sprintf("%s:%d", b.File, b.Line(i)) }
-
 // findSwallowed looks at the rows that span lines, which their line numbers give away.
 func (s *Sink) findSwallowed(b *pipeline.Batch) {
 	table, last := b.Table, b.Len()-1
@@ -74,7 +88,7 @@ func (s *Sink) findSwallowed(b *pipeline.Batch) {
 		if i < last && table.Line(i+1)-table.Line(i) == 1 || !guess.SwallowsRows(s.layout, table.Raw(i)) {
 			continue
 		}
-		s.swallowed = hint.With(fmt.Errorf("%s: a quoted cell spans lines that each look like a row, so their URLs were not read", place(b, i)),
+		s.swallowed = hint.With(fmt.Errorf("%s: a quoted cell spans lines that each look like a row, so their URLs were not read", b.Place(i)),
 			"if quotes in this file are only text, pass --quote none")
 		return
 	}
@@ -90,7 +104,7 @@ func (s *Sink) findSeveral(b *pipeline.Batch) {
 	for i := 0; i < b.Len(); i += step {
 		if url := b.URL(i); bytes.ContainsAny(url, "|,; \t\n") && b.Status[i] != pipeline.Invalid {
 			if cure := guess.AdviseOnCell(s.layout, url); cure != "" {
-				s.several = hint.With(fmt.Errorf("%s: the cell seems to hold several URLs, and is read as one", place(b, i)), "%s", cure)
+				s.several = hint.With(fmt.Errorf("%s: the cell seems to hold several URLs, and is read as one", b.Place(i)), "%s", cure)
 				return
 			}
 		}
@@ -99,12 +113,8 @@ func (s *Sink) findSeveral(b *pipeline.Batch) {
 
 // Warnings returns the doubts that the run has borne out.
 func (s *Sink) Warnings() []error {
-	var lost error
-	for _, alternative := range s.alternatives {
-		lost = cmp.Or(lost, alternative.warning())
-	}
 	var warnings []error
-	for _, warning := range []error{lost, s.swallowed, s.several, s.unsorted} {
+	for _, warning := range []error{s.lostRows(), s.swallowed, s.several, s.unsorted} {
 		if warning != nil {
 			warnings = append(warnings, warning)
 		}
@@ -117,7 +127,7 @@ func (s *Sink) InvalidCure(counts pipeline.Counts) string {
 	if cure := s.invalid.commonCure(); cure != "" {
 		return cure
 	}
-	if s.layout.Origin != "" || s.layout.Format == rows.JSONL || 2*counts.Invalid < counts.Rows() {
+	if s.layout.Decoded || s.layout.Kind == rows.Fields || 2*counts.Invalid < counts.Rows() {
 		return ""
 	}
 	return guess.AdviseOnLines(s.invalid.lines, s.hasBase)

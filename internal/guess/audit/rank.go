@@ -25,8 +25,8 @@ func (s *Sink) checkRanks(b *pipeline.Batch) {
 		if b.Status[i] != pipeline.Unique {
 			continue
 		}
-		if cell := bytes.TrimSpace(s.rankBy(nil, b.Raw(i))); unsortable().Match(cell) {
-			s.unsorted = hint.With(fmt.Errorf("%s: --keep compares %.40q as text, letter by letter, so the wrong row may win", place(b, i), cell),
+		if cell := bytes.TrimSpace(b.File.RankBy(nil, b.Raw(i))); unsortable().Match(cell) {
+			s.unsorted = hint.With(fmt.Errorf("%s: --keep compares %.40q as text, letter by letter, so the wrong row may win", b.Place(i), cell),
 				"write dates as 2026-12-31 and numbers as 1200.5; or if the rows are in order, pass --keep first or last")
 		}
 	}

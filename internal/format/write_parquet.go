@@ -1,0 +1,59 @@
+package format
+
+import (
+	"cmp"
+
+	"github.com/urlsieve/urlsieve/internal/format/parquet"
+	"github.com/urlsieve/urlsieve/internal/pipeline"
+)
+
+// writeParquet keeps the columns and types of Parquet input, and writes the cells of any other as strings.
+func writeParquet(w *Writer, out Output) {
+	var added []parquet.Added
+	for _, column := range w.added.Columns {
+		added = append(added, parquet.Added{Name: column.Name, IsNumber: column.Number})
+	}
+	values, first := w.added.values(), w.plan.first.Layout
+	if table := parquet.TableOf(first); table != nil {
+		copier := table.NewWriter(explained{out}, added)
+		w.printer, w.finish, w.close = nil, copier.Finish, copier.Close
+		w.next = pipeline.SinkFunc(func(b *pipeline.Batch) error {
+			return w.each(b, func(i int) error {
+				return copier.Add(parquet.TableOf(b.File.Layout), b.Line(i), b.Raw(i), values(b, i))
+			})
+		})
+		return
+	}
+	cells := parquet.NewCellWriter(explained{out}, newRewriter(first, true, 0, w.added).names, added)
+	var buffer cellBuffer
+	w.finish = cells.Finish
+	w.next = pipeline.SinkFunc(func(b *pipeline.Batch) error {
+		if err := w.checkUTF8(b); err != nil {
+			return err
+		}
+		rewriter := newRewriter(b.File.Layout, true, 0, w.added)
+		return w.each(b, func(i int) error {
+			return cells.Add(append(rewriter.split(&buffer, b.Raw(i), b.URL(i)), values(b, i)...))
+		})
+	})
+}
+
+func (w *Writer) each(b *pipeline.Batch, write func(i int) error) (err error) {
+	for i := 0; i < b.Len() && err == nil; i++ {
+		if w.pick.Has(b.Status[i]) {
+			err = write(i)
+		}
+	}
+	return err
+}
+
+// explained gives a write's error in a user's words, as Flush does.
+type explained struct{ Output }
+
+func (e explained) Write(p []byte) (int, error) {
+	n, err := e.Output.Write(p)
+	if err != nil {
+		err = cmp.Or(e.Flush(), err)
+	}
+	return n, err
+}
