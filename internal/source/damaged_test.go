@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
@@ -17,7 +18,7 @@ func unpackFile(t *testing.T, name string, content []byte) (string, error) {
 	if err := os.WriteFile(path, content, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	_, text, err := contents(must(source.NewList([]string{path}, nil, source.Config{})))
+	_, text, err := contents(must(source.NewList([]string{path}, nil, source.Config{IsBinary: format.IsBinary})))
 	return text, err
 }
 
@@ -54,9 +55,9 @@ func TestTextMayHaveTheNameOfAnArchive(t *testing.T) {
 }
 
 func TestParquetWithEncryptedColumnsIsNoText(t *testing.T) {
-	list := must(source.NewList([]string{"-"}, bytes.NewReader([]byte("PAR1\x2e\x00\x00\x00secret")), source.Config{}))
+	list := must(source.NewList([]string{"-"}, bytes.NewReader([]byte("PAR1\x2e\x00\x00\x00secret")), source.Config{IsBinary: format.IsBinary}))
 	defer list.Close()
-	if input, err := list.Next(); err != nil || !input.IsParquet {
+	if input, err := list.Next(); err != nil || input.BinaryStart == nil {
 		t.Errorf("got %v", err)
 	}
 }
