@@ -51,6 +51,9 @@ func (e *Exporter) WriteAll(ctx context.Context, keys *normalize.Normalizer) err
 
 // Write gives each row of the batch the result of its key, or empty columns if there is none.
 func (e *Exporter) Write(b *pipeline.Batch) error {
+	if err := e.catalog.Check(); err != nil {
+		return err
+	}
 	known := lookahead{catalog: e.catalog, batch: b, step: 4 * catalog.FewKeys}
 	for i, status := range b.Status {
 		entry, err := known.entry(i)

@@ -99,6 +99,7 @@ func (h *history) next(earlier *catalog.Entry, d *download) *catalog.Entry {
 	e := &catalog.Entry{Result: *d.Result, Kept: earlier.Kept, Failures: earlier.Failures}
 	if d.Remembered {
 		e.Restrictions, e.Print = restrictionsOf(d.Result, &h.Fetch), d.Print
+		e.IsOneOfMany = e.Restrictions != "" && d.Print != h.Seen.Seed().Fingerprint(d.key)
 	}
 	switch {
 	case d.Outcome == fetch.OK:

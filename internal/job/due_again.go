@@ -1,10 +1,8 @@
 package job
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/urlsieve/urlsieve/dedup"
@@ -48,7 +46,7 @@ func (r *run) forgetOn(known *catalog.Catalog, restrictions []catalog.Restrictio
 	}
 	defer func() { err = errors.Join(err, editor.Close()) }()
 	f := &forgetter{ctx: r.ctx, editor: editor}
-	err = scanRestricted(r.ctx, known, restrictions, func(due dedup.Fingerprint) error {
+	err = known.ScanRestricted(r.ctx, restrictions, func(due dedup.Fingerprint) error {
 		if f.pending = append(f.pending, due); len(f.pending) < forgetAtOnce {
 			return nil
 		}
@@ -71,7 +69,7 @@ func (r *run) foretellDueAgain(cfg *fetch.Config) error {
 		return err
 	}
 	var count int64
-	err = scanRestricted(r.ctx, known, restrictions, func(dedup.Fingerprint) error {
+	err = known.ScanRestricted(r.ctx, restrictions, func(dedup.Fingerprint) error {
 		count++
 		return nil
 	})
@@ -84,15 +82,6 @@ func (r *run) foretellDueAgain(cfg *fetch.Config) error {
 func outgrown(known *catalog.Catalog, cfg *fetch.Config) ([]catalog.Restrictions, error) {
 	summary, err := known.Summary()
 	return crawl.Outgrown(summary.Restrictions, cfg), err
-}
-
-func scanRestricted(ctx context.Context, known *catalog.Catalog, restrictions []catalog.Restrictions, visit func(dedup.Fingerprint) error) error {
-	return known.Scan(func(e *catalog.Entry) error {
-		if slices.Contains(restrictions, e.Restrictions) {
-			return visit(e.Print)
-		}
-		return context.Cause(ctx)
-	})
 }
 
 func describeDueAgain(count int64, restrictions []catalog.Restrictions) string {

@@ -8,7 +8,8 @@
 package catalog
 
 import (
-	"bytes"
+	"cmp"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -110,32 +111,30 @@ func (c *Catalog) Delete(keys []Key) error {
 	return nil
 }
 
-// DropRestrictions takes restrictions out of the summary, once the URLs that settled on them are due again.
-func (c *Catalog) DropRestrictions(restrictions []Restrictions) error {
-	return c.write(func(s *session) error {
-		s.summary.Restrictions = slices.DeleteFunc(s.summary.Restrictions, func(t Restrictions) bool { return slices.Contains(restrictions, t) })
-		return nil
-	})
+// Check fails if the file may have lost its last change. A run passes over that, as after a power cut,
+// but a list of results would lack some.
+func (c *Catalog) Check() error {
+	return c.read(func(s *session) error { return s.pages.checkMetas() })
 }
 
 // Scan calls visit with each entry, in the order of the keys. The file is not open meanwhile, so
 // visit may take any time.
 func (c *Catalog) Scan(visit func(*Entry) error) error {
-	for from, more := []byte{}, true; more; {
+	var listed int64
+	var firstTx int
+	for from := []byte{}; from != nil; {
 		var step []*Entry
-		more = false
-		err := c.read(func(s *session) error {
-			cursor := s.entries.Cursor()
-			key, value := cursor.Seek(from)
-			for ; key != nil && len(step) < scanStep && !s.isFull(); key, value = cursor.Next() {
-				entry, err := s.decode(Key(key), value)
-				if err != nil {
-					return err
-				}
-				step = append(step, entry)
+		start := from
+		from = nil
+		err := c.read(func(s *session) (err error) {
+			if step, from, err = s.step(start); err != nil {
+				return err
 			}
-			from, more = bytes.Clone(key), key != nil
-			return nil
+			listed, firstTx = listed+int64(len(step)), cmp.Or(firstTx, s.tx.ID())
+			if from == nil && s.tx.ID() == firstTx && listed != s.summary.URLs {
+				return fmt.Errorf("%w: it has %d of its %d entries", errDamaged, listed, s.summary.URLs)
+			}
+			return s.pages.checkMetas()
 		})
 		if err != nil {
 			return err
@@ -151,9 +150,26 @@ func (c *Catalog) Scan(visit func(*Entry) error) error {
 
 // A session is one transaction.
 type session struct {
+	tx        *bolt.Tx
+	pages     *pages
 	entries   *bolt.Bucket
 	summary   Summary
 	bytesRead int
+}
+
+// step returns some entries from a key on, and the key of the next, which is nil at the end.
+func (s *session) step(from []byte) (entries []*Entry, next []byte, err error) {
+	walkErr := s.pages.walk(entriesBucket, from, func(key, value []byte) bool {
+		if len(entries) == scanStep || s.isFull() {
+			next = key
+			return false
+		}
+		var entry *Entry
+		entry, err = s.decode(Key(key), value)
+		entries = append(entries, entry)
+		return err == nil
+	})
+	return entries, next, cmp.Or(walkErr, err)
 }
 
 func (s *session) isFull() bool { return s.bytesRead >= stepBytes }
@@ -164,6 +180,9 @@ func (s *session) decode(key Key, value []byte) (*Entry, error) {
 }
 
 func (s *session) get(key Key) (*Entry, error) {
+	if err := s.pages.check(entriesBucket, []byte(key)); err != nil {
+		return nil, err
+	}
 	value := s.entries.Get([]byte(key))
 	if value == nil {
 		return nil, nil
@@ -180,6 +199,11 @@ func (s *session) update(key Key, change func(old *Entry) *Entry) error {
 	entry := change(old)
 	if s.summary.count(entry, +1); entry == nil {
 		return s.entries.Delete([]byte(key))
+	}
+	if entry.IsOneOfMany && entry.Restrictions != "" {
+		if err := s.addRow(entry); err != nil {
+			return err
+		}
 	}
 	return s.entries.Put([]byte(key), entry.encode(key))
 }

@@ -165,7 +165,9 @@ func TestDamageIsAnErrorWithACure(t *testing.T) {
 
 func TestANewerFormatIsRefused(t *testing.T) {
 	c, keys := fill(t, 1)
-	if err := transact(c.path, true, func(tx *bolt.Tx) error { return (&Summary{Format: format + 1}).store(tx.Bucket([]byte(aboutBucket))) }); err != nil {
+	if err := transact(c.path, true, func(tx *bolt.Tx, _ *os.File) error {
+		return (&Summary{Format: format + 1}).store(tx.Bucket([]byte(aboutBucket)))
+	}); err != nil {
 		t.Fatal(err)
 	}
 	if err := c.Delete(keys); !errors.Is(err, errNewer) {

@@ -21,17 +21,25 @@ type codec struct {
 func (e *Entry) encode(key Key) []byte {
 	c := &codec{data: make([]byte, 0, 256)}
 	e.withoutSecrets().fields(key, c)
-	return binary.LittleEndian.AppendUint32(c.data, checksum(key, c.data))
+	return withChecksum([]byte(key), c.data)
 }
 
-func checksum(key Key, fields []byte) uint32 {
-	return crc32.Update(crc32.ChecksumIEEE([]byte(key)), crc32.IEEETable, fields)
+func checksum(key, fields []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, fields)
+}
+
+func withChecksum(key, fields []byte) []byte {
+	return binary.LittleEndian.AppendUint32(fields, checksum(key, fields))
+}
+
+func isIntact(key, value []byte) bool {
+	end := len(value) - crc32.Size
+	return end >= 0 && checksum(key, value[:end]) == binary.LittleEndian.Uint32(value[end:])
 }
 
 func decode(key Key, value []byte) (*Entry, error) {
-	e, end := new(Entry), len(value)-crc32.Size
-	if end >= 0 && checksum(key, value[:end]) == binary.LittleEndian.Uint32(value[end:]) {
-		c := &codec{reads: true, data: value[:end]}
+	if isIntact([]byte(key), value) {
+		e, c := new(Entry), &codec{reads: true, data: value[:len(value)-crc32.Size]}
 		if e.fields(key, c); !c.damaged {
 			return e, nil
 		}

@@ -40,6 +40,8 @@ type Entry struct {
 	Failures     int
 	Restrictions Restrictions
 	Print        dedup.Fingerprint // in the seen set; stored only with Restrictions
+	// IsOneOfMany says that other rows may have this URL and another Print, as under --also.
+	IsOneOfMany bool
 }
 
 // fields lists what is stored, for both writing and reading. A field has its number for good, and is
@@ -83,6 +85,7 @@ func (e *Entry) fields(key Key, c *codec) {
 		text(c, 33, &k.LastModified, e.LastModified)
 		text(c, 34, &k.Filename, e.Filename)
 	}
+	flag(c, 49, &e.IsOneOfMany)
 }
 
 // withoutSecrets returns a copy of e that is fit to be stored.

@@ -23,6 +23,7 @@ import (
 const (
 	format        = 1
 	entriesBucket = "entries"
+	rowsBucket    = "rows"
 	aboutBucket   = "about"
 	summaryKey    = "summary"
 	pageSize      = 4096
@@ -73,8 +74,8 @@ func (c *Catalog) read(use func(*session) error) error {
 	if !c.exists() {
 		return nil
 	}
-	return c.explain("read", transact(c.path, false, func(tx *bolt.Tx) error {
-		s, err := newSession(tx)
+	return c.explain("read", transact(c.path, false, func(tx *bolt.Tx, file *os.File) error {
+		s, err := newSession(tx, file)
 		if err != nil {
 			return err
 		}
@@ -90,8 +91,8 @@ func (c *Catalog) write(change func(*session) error) error {
 			return c.explain("write", err)
 		}
 	}
-	return c.explain("write", transact(c.path, true, func(tx *bolt.Tx) error {
-		s, err := newSession(tx)
+	return c.explain("write", transact(c.path, true, func(tx *bolt.Tx, file *os.File) error {
+		s, err := newSession(tx, file)
 		if err != nil {
 			return err
 		}
@@ -115,7 +116,7 @@ func (c *Catalog) create() error {
 	}
 	durable.Inherit(file, filepath.Join(dir, "snapshot")) // whoever may use the state may use this
 	file.Close()
-	err = transact(draft, true, func(tx *bolt.Tx) error {
+	err = transact(draft, true, func(tx *bolt.Tx, _ *os.File) error {
 		about, err := tx.CreateBucket([]byte(aboutBucket))
 		if err != nil {
 			return err
@@ -129,8 +130,13 @@ func (c *Catalog) create() error {
 	return cmp.Or(durable.Rename(draft, c.path), durable.SyncDir(dir))
 }
 
-func newSession(tx *bolt.Tx) (*session, error) {
-	s, about := &session{entries: tx.Bucket([]byte(entriesBucket))}, tx.Bucket([]byte(aboutBucket))
+func newSession(tx *bolt.Tx, file *os.File) (*session, error) {
+	s := &session{tx: tx, pages: &pages{file: file, size: tx.Size(), root: uint64(tx.Cursor().Bucket().Root())}}
+	if list, err := s.pages.read(s.pages.root); err != nil || !list.isLeaf() {
+		return nil, cmp.Or(err, errDamaged)
+	}
+	s.entries = tx.Bucket([]byte(entriesBucket))
+	about := tx.Bucket([]byte(aboutBucket))
 	switch {
 	case about == nil || json.Unmarshal(about.Get([]byte(summaryKey)), &s.summary) != nil:
 		return nil, errDamaged
@@ -144,14 +150,21 @@ func newSession(tx *bolt.Tx) (*session, error) {
 
 // transact opens the file for one transaction. bbolt panics at a damaged page, and faults on a file
 // that was cut short; both become errors.
-func transact(path string, writes bool, body func(*bolt.Tx) error) (err error) {
+func transact(path string, writes bool, body func(*bolt.Tx, *os.File) error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%w: %v", errDamaged, cause)
 		}
 	}()
-	db, err := bolt.Open(path, 0o666, &bolt.Options{ReadOnly: !writes, Timeout: lockWait, PageSize: pageSize, NoStatistics: true})
+	var file *os.File
+	db, err := bolt.Open(path, 0o666, &bolt.Options{
+		ReadOnly: !writes, Timeout: lockWait, PageSize: pageSize, NoStatistics: true,
+		OpenFile: func(name string, flag int, perm fs.FileMode) (_ *os.File, err error) {
+			file, err = os.OpenFile(name, flag, perm)
+			return file, err
+		},
+	})
 	if err != nil {
 		return err
 	}
@@ -161,10 +174,10 @@ func transact(path string, writes bool, body func(*bolt.Tx) error) (err error) {
 		return err
 	}
 	defer func() { _ = tx.Rollback() }() // too late after Commit, rightly
-	if info, err := os.Stat(path); err == nil && info.Size() < tx.Size() {
+	if info, err := file.Stat(); err == nil && info.Size() < tx.Size() {
 		return fmt.Errorf("%w: its end is missing", errDamaged)
 	}
-	if err := body(tx); err != nil || !writes {
+	if err := body(tx, file); err != nil || !writes {
 		return err
 	}
 	return tx.Commit()
