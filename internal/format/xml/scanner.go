@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
+	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
 // A Step is what a Scanner has come to.
@@ -21,15 +22,16 @@ const (
 // A Scanner goes through XML for a format that is built on it. It ignores namespaces, and does not check
 // that end tags match. What its methods return is valid until the next call of Next.
 type Scanner struct {
-	tokens tokenizer
-	kind   tokenKind
-	token  []byte
-	depth  int
+	tokens  tokenizer
+	kind    tokenKind
+	token   []byte
+	depth   int
+	tooLong error
 }
 
-// NewScanner returns a scanner that refuses a tag or a text of more than maxToken bytes.
-func NewScanner(in io.Reader, maxToken int) *Scanner {
-	return &Scanner{tokens: tokenizer{in: bufio.NewReaderSize(in, document.BufferSize), maxToken: maxToken}}
+// NewScanner returns a scanner that fails with tooLong at a tag or a text of more than maxToken bytes.
+func NewScanner(in io.Reader, maxToken int, tooLong error) *Scanner {
+	return &Scanner{tooLong: tooLong, tokens: tokenizer{in: bufio.NewReaderSize(in, document.BufferSize), maxToken: maxToken}}
 }
 
 // Next returns io.EOF at the end, or io.ErrUnexpectedEOF if an element is still open there.
@@ -43,6 +45,8 @@ func (s *Scanner) Next() (step Step, err error) {
 		switch {
 		case errors.Is(err, io.EOF) && (s.depth > 0 || s.tokens.opened):
 			return 0, io.ErrUnexpectedEOF
+		case hint.Of(err) != "": // its cure is a flag that does not apply here
+			return 0, s.tooLong
 		case err != nil:
 			return 0, err
 		case s.kind == tagToken:
