@@ -9,6 +9,9 @@ import (
 	"path"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"github.com/urlsieve/urlsieve/internal/format/xml"
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
@@ -75,7 +78,8 @@ func (p *parts) scan(name string) (*xml.Scanner, error) {
 	if err != nil {
 		return nil, damaged(name, err)
 	}
-	return xml.NewScanner(content, maxCell, errLongCell), nil
+	inUTF8 := transform.NewReader(content, unicode.BOMOverride(transform.Nop))
+	return xml.NewScanner(inUTF8, maxCell, errLongCell), nil
 }
 
 var errLongCell = pastLimit("a cell or a tag that is longer than %d MiB", maxCell>>20)

@@ -128,7 +128,8 @@ var books = map[string]struct {
 			`<c t="str"><f>HYPERLINK("~"&amp;A1,"C")</f><v>C</v></c><c t="str"><f>HYPERLINK("#S!A1","D")</f><v>D</v></c></row>`),
 		"\"~\"\"a\"\"\",~b,C,D\n",
 	},
-	"no cells": {newBook("S", ""), ""},
+	"UTF-16 and CRLF": {newBook("S", "").with("xl/0.xml", "\xfe\xff\x00"+strings.Join(strings.Split("<sheetData>"+row("a\r\nb")+"</sheetData>", ""), "\x00")), "\"a\nb\"\n"},
+	"no cells":        {newBook("S", ""), ""},
 }
 
 func TestASheetBecomesCSV(t *testing.T) {

@@ -2,6 +2,7 @@ package xml
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 
@@ -77,10 +78,14 @@ func (s *Scanner) AppendAttribute(dst []byte, wanted string) []byte {
 	return dst
 }
 
-// AppendText appends the characters at a Text.
+// AppendText appends the characters at a Text, in which a line ends with a line feed alone.
 func (s *Scanner) AppendText(dst []byte) []byte {
-	if s.kind == cdataToken {
-		return append(dst, s.token...)
+	text := s.token
+	if bytes.IndexByte(text, '\r') >= 0 {
+		text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 	}
-	return appendUnescaped(dst, s.token)
+	if s.kind == cdataToken {
+		return append(dst, text...)
+	}
+	return appendUnescaped(dst, text)
 }
