@@ -6,7 +6,9 @@ type Config struct {
 	Workers        int
 	HostWorkers    int
 	IgnoreRobots   bool
+	Sites          Sites
 	TempDir        string
+	Trace          func(lines ...string) // is called with the scheduler locked
 }
 
 // Limits are the bounds that keep a pool's memory and temporary files from growing.

@@ -9,6 +9,7 @@ import (
 // A host is the work for one host name. Its origins share a pace.
 type host struct {
 	name string
+	hostSettings
 	pace
 	robots   queue // tasks that fetch a robots.txt, which go before all others
 	lanes    []*lane
@@ -17,8 +18,9 @@ type host struct {
 	awaitsRobots bool // only the robots queue may make requests
 	turns        int  // held by workers
 	unsent       int  // those of them whose request is not out yet
-	listed       bool // in Scheduler.ready
+	listed       bool // in Scheduler.ready, or waiting for its site
 	timer        *time.Timer
+	toldUntil    time.Time // the end of the last wait that was traced
 }
 
 // host returns the busy host of that name, making it so if need be.
@@ -26,8 +28,9 @@ func (s *Scheduler) host(name string) *host {
 	h := s.busy[name]
 	if h == nil {
 		h = &host{name: strings.Clone(name)}
+		h.hostSettings = s.settingsOf(h.name)
 		h.pace, _ = s.idle.Get(name)
-		h.base = max(h.base, intervalOf(s.cfg.HostRate))
+		h.base = max(h.base, h.leastInterval)
 		s.busy[h.name] = h
 	}
 	return h
@@ -83,7 +86,7 @@ func (s *Scheduler) review(h *host) choice {
 	}
 	now := time.Now()
 	h.lanes = slices.DeleteFunc(h.lanes, func(l *lane) bool { return !s.tend(l, now) })
-	if h.turns >= s.cfg.HostWorkers || h.unsent > 0 && h.interval() > 0 {
+	if h.turns >= h.workers || h.unsent > 0 && h.interval() > 0 {
 		return choice{}
 	}
 	next, wait := s.choose(h, now), h.wait(now)
@@ -96,9 +99,11 @@ func (s *Scheduler) review(h *host) choice {
 		}
 		return next
 	case next.queue != nil:
+		s.traceWait(h, s.paceReason(h), wait)
 		s.reviewAfter(h, wait)
 	case len(h.lanes) > 0:
 		if wait := s.laneWait(h, now); wait > 0 {
+			s.traceWait(h, ForFailingHost, wait)
 			s.reviewAfter(h, wait)
 		}
 	case h.turns > 0 || h.awaitsRobots || h.listed:

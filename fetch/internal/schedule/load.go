@@ -49,12 +49,12 @@ func (s *Scheduler) noteLoad(turn *Turn) {
 }
 
 // WorkersWanted returns how many workers would have kept up with the hosts' pace, as a round number.
-// It is 0 unless too few were the limit for most of the run.
+// It is 0 unless too few were the limit for most of the run, and also if more would swell a crowd.
 func (s *Scheduler) WorkersWanted() int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	l := &s.load
-	if l.shortage < max(minShortage, l.changed.Sub(l.began)/2) || l.requestTime <= time.Duration(l.requests)*minRequestTime {
+	if s.crowds.largest.Requests > 0 || l.shortage < max(minShortage, l.changed.Sub(l.began)/2) || l.requestTime <= time.Duration(l.requests)*minRequestTime {
 		return 0
 	}
 	// Little's law: requests in flight are their rate times the time that each takes.

@@ -40,6 +40,7 @@ func (s *Scheduler) Retry(turn *Turn, failure task.Failure) bool {
 	c.Retries++
 	c.Failure, c.Spent = &failure, 0
 	now, delay, size := time.Now(), backoffTime(c.Retries), t.Size()
+	s.traceRetry(c, delay)
 	switch {
 	case decisive:
 		l.awaitRetry(now.Add(delay))

@@ -41,7 +41,9 @@ type Scheduler struct {
 	leftovers   []queue // of retries, after WindDown
 
 	gate             gate
+	sites            map[string]*site // those with a rate, once they have had a host
 	load             load
+	crowds           crowds
 	failedBeforeFrom time.Time // the end of the head start
 
 	idleWorkers, blockedAdds int
@@ -61,6 +63,7 @@ func New(cfg Config, lim Limits, fail func(error)) *Scheduler {
 		busy:       make(map[string]*host),
 		idle:       dedup.NewCache[string, pace](lim.TableSize, nil),
 		troubled:   dedup.NewCache[string, health](lim.TableSize, nil),
+		sites:      make(map[string]*site),
 		backingOff: make(map[*task.Task]backoff),
 		halted:     make(chan struct{}),
 	}
@@ -172,7 +175,7 @@ func (s *Scheduler) Next() *Turn {
 			if t := s.pop(&s.overflow, front); t != nil {
 				s.requeue(t, true)
 			}
-		case s.ready.Len() > 0 && s.gate.isOpen():
+		case s.ready.Len() > 0 && s.gateIsOpen():
 			if turn := s.takeTurn(); turn != nil {
 				return turn
 			}

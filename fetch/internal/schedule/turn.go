@@ -25,17 +25,23 @@ type Turn struct {
 	began      time.Time
 	sent       time.Time
 	gate       time.Time // as this turn left it
+	siteGate   time.Time
 }
 
 // Host returns the name that the turn's pace is kept for.
 func (t *Turn) Host() string { return t.host.name }
 
-// takeTurn serves the first ready host. It returns nil if that host was paused in the meantime.
+// takeTurn serves the first ready host. It returns nil if that host was paused in the meantime, or
+// must wait for its site.
 func (s *Scheduler) takeTurn() *Turn {
 	first := s.ready.Front()
 	h := first.Value.(*host)
 	next := s.review(h)
 	s.ready.Remove(first)
+	if next.queue != nil && !next.free && s.waitsForSite(h) {
+		return nil
+	}
+	defer s.admitNext(h.site)
 	h.listed = false
 	defer s.review(h)
 	if next.queue == nil {
@@ -60,7 +66,9 @@ func (s *Scheduler) takeTurn() *Turn {
 	h.nextLane++
 	s.load.begin(turn.began)
 	if turn.Refusal == nil {
-		turn.gate = s.gate.pass(turn.began)
+		if turn.gate = s.gate.pass(turn.began); h.site != nil {
+			turn.siteGate = h.site.gate.pass(turn.began)
+		}
 		if turn.Task.Robots == nil {
 			turn.lane = next.lane
 			turn.lane.pending++
@@ -81,7 +89,7 @@ func (s *Scheduler) vet(turn *Turn, l *lane, refused bool) {
 		turn.Refusal = l.refusal
 	case refused:
 		turn.Refusal = h.whyClosed
-	case !s.cfg.IgnoreRobots && t.Robots == nil && !t.Cleared:
+	case !h.ignoresRobots && t.Robots == nil && !t.Cleared:
 		known, ok, err := s.robots.get(l.origin, turn.began)
 		if err != nil {
 			s.abort(err)
@@ -112,6 +120,7 @@ func (s *Scheduler) Spend(turn *Turn) {
 	turn.sent = time.Now()
 	turn.host.lastSent = turn.sent
 	turn.host.unsent--
+	s.crowds.note(turn.host, turn.sent, s.limits.TableSize)
 	s.review(turn.host)
 }
 
@@ -250,7 +259,10 @@ func (s *Scheduler) release(turn *Turn) {
 	h.turns--
 	if turn.sent.IsZero() {
 		h.unsent--
-		s.gate.giveBack(turn.gate)
+		if s.gate.giveBack(turn.gate); h.site != nil {
+			h.site.gate.giveBack(turn.siteGate)
+			s.admitNext(h.site)
+		}
 	}
 	s.review(h)
 }

@@ -9,6 +9,7 @@ type Reason string
 const (
 	ForHostRate    Reason = "the host rate"
 	ForRate        Reason = "the overall rate"
+	ForSiteRate    Reason = "the site's rate"
 	ForCrawlDelay  Reason = "Crawl-delay"
 	ForRetryAfter  Reason = "Retry-After"
 	ForOverload    Reason = "an overloaded host"
@@ -62,6 +63,9 @@ func (s *Scheduler) Waiting() (Wait, bool) {
 // waitOf gives no reason for a host that waits for something else than the clock.
 func (s *Scheduler) waitOf(h *host, now time.Time) (Reason, time.Duration) {
 	if s.choose(h, now).queue != nil {
+		if h.site != nil && h.site.gate.next.Sub(now) > h.wait(now) {
+			return ForSiteRate, h.site.gate.next.Sub(now)
+		}
 		return s.paceReason(h), h.wait(now)
 	}
 	for _, l := range h.lanes {
@@ -78,7 +82,7 @@ func (s *Scheduler) paceReason(h *host) Reason {
 		return h.whyPaused
 	case h.slowdown > h.base:
 		return ForOverload
-	case h.base > intervalOf(s.cfg.HostRate):
+	case h.base > h.leastInterval:
 		return ForCrawlDelay
 	}
 	return ForHostRate

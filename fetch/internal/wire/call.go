@@ -47,6 +47,7 @@ func (c *Client) Connect(ctx context.Context, t *task.Task) (*Call, *fault.Error
 // HTTP/2 alone.
 func (c *Call) Send(ask Ask) (*Hop, *fault.Error) {
 	req := newRequest(&c.client.cfg, c.task, ask)
+	c.traceRequest(req)
 	c.sent = true
 	c.client.requests.Add(1)
 	c.dog.await()
@@ -70,6 +71,7 @@ func (c *Call) Send(ask Ask) (*Hop, *fault.Error) {
 	}
 	c.chain.Redial, c.chain.HTTP1 = false, false
 	c.hop = newHop(c, req, r, sent)
+	c.traceResponse()
 	if c.hop.Location != "" {
 		keepCookies(c.chain, r.header)
 	}

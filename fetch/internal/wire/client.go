@@ -26,6 +26,11 @@ type Config struct {
 	Proxy                func(origin *url.URL) (*url.URL, error)
 	AllowPrivate         bool
 	TempDir              string
+	Trace                func(lines ...string)
+
+	SiteWorkers map[string]int         // Sites.HostWorkers of package fetch
+	SiteHeader  map[string]http.Header // and its Sites.Header
+	Cookies     GivenCookies
 
 	Network    Network
 	MaxIdle    int // connections kept in all

@@ -11,6 +11,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
+	"github.com/urlsieve/urlsieve/internal/hostmap"
 )
 
 const maxIdleTime = 90 * time.Second
@@ -132,7 +133,7 @@ func (p *connPool) checkOut(want *conn, redial, allowHTTP2 bool) (kept *conn, su
 			surplus = append(surplus, c)
 		}
 	}
-	if len(h.idle) > 0 && h.inUse+len(h.idle) > p.cfg.HostWorkers {
+	if len(h.idle) > 0 && h.inUse+len(h.idle) > hostmap.Get(p.cfg.SiteWorkers, want.host, p.cfg.HostWorkers) {
 		surplus = append(surplus, p.unlist(h.idle[0]))
 	}
 	return nil, surplus

@@ -41,13 +41,15 @@ func keepCookies(c *task.Chain, header http.Header) {
 	}
 }
 
-// cookiesFor returns the pairs that the chain's next request carries. It replays the chain's cookies
-// into a new jar, since a jar can't be spilled to disk.
-func cookiesFor(c *task.Chain) []string {
-	if len(c.Cookies) == 0 {
+// cookiesFor returns the pairs that the chain's next request carries. It replays the user's cookies and
+// then the chain's into a new jar, since a jar can't be spilled to disk.
+func cookiesFor(c *task.Chain, given GivenCookies) []string {
+	users := given.of(c.At)
+	if len(users)+len(c.Cookies) == 0 {
 		return nil
 	}
 	jar, _ := cookiejar.New(&cookiejar.Options{PublicSuffixList: publicsuffix.List}) // never fails
+	jar.SetCookies(jarURL(c.At.Origin), users)
 	for _, set := range c.Cookies {
 		if cookie := parseCookie(set.Line); cookie != nil {
 			jar.SetCookies(jarURL(set.From), []*http.Cookie{cookie})
@@ -55,7 +57,7 @@ func cookiesFor(c *task.Chain) []string {
 	}
 	var pairs []string
 	for _, cookie := range jar.Cookies(jarURL(c.At.Origin + c.At.Path())) {
-		pairs = append(pairs, cookie.Name+"="+cookie.Value)
+		pairs = append(pairs, strings.TrimPrefix(cookie.Name+"=", "=")+cookie.Value)
 	}
 	return pairs
 }

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"net"
@@ -75,7 +74,9 @@ func (d *dialer) connect(ctx context.Context, address string, isProxy bool) (net
 			return nil, refusal
 		}
 	}
-	return d.race(ctx, addrs, port)
+	return race(ctx, len(addrs), HeadStart, func(late net.Conn) { late.Close() }, func(ctx context.Context, i int) (net.Conn, error) {
+		return d.Dial(ctx, "tcp", net.JoinHostPort(addrs[i].String(), port))
+	})
 }
 
 // guardProxied checks a host that a proxy will resolve again and connect to. A name that does not
@@ -129,48 +130,6 @@ func alternateFamilies(found []netip.Addr) []netip.Addr {
 		i = max(0, slices.IndexFunc(found, func(a netip.Addr) bool { return a.Unmap().Is4() != addr.Is4() }))
 	}
 	return picked
-}
-
-// race returns the first connection that any of addrs gives, or else the first error.
-func (d *dialer) race(ctx context.Context, addrs []netip.Addr, port string) (net.Conn, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	type outcome struct {
-		conn net.Conn
-		err  error
-	}
-	results := make(chan outcome)
-	var firstErr error
-	for running := 0; running > 0 || len(addrs) > 0; {
-		var startNext <-chan time.Time
-		if len(addrs) > 0 {
-			address := net.JoinHostPort(addrs[0].String(), port)
-			addrs, startNext = addrs[1:], time.After(HeadStart)
-			running++
-			go func() {
-				conn, err := d.Dial(ctx, "tcp", address)
-				select {
-				case results <- outcome{conn, err}:
-				case <-ctx.Done():
-					if err == nil {
-						conn.Close()
-					}
-				}
-			}()
-		}
-		select {
-		case r := <-results:
-			if r.err == nil {
-				return r.conn, nil
-			}
-			running--
-			firstErr = cmp.Or(firstErr, r.err)
-		case <-startNext:
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		}
-	}
-	return nil, firstErr
 }
 
 // dialFailure classifies an error from connect.

@@ -78,7 +78,7 @@ func TestCookiePinsNoQuery(t *testing.T) {
 	}
 	runtime.GC()
 	runtime.ReadMemStats(&after)
-	if held := int64(after.HeapAlloc) - int64(before.HeapAlloc); held > 2<<20 || len(cookiesFor(&chains[0])) > 0 {
+	if held := int64(after.HeapAlloc) - int64(before.HeapAlloc); held > 2<<20 || len(cookiesFor(&chains[0], nil)) > 0 {
 		t.Errorf("%d chains hold %d bytes", len(chains), held)
 	}
 }

@@ -55,7 +55,7 @@ func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 	if atHome {
 		req.addUserHeaders(cfg.Header, t.Robots != nil)
 	}
-	if cookies := cookiesFor(c); len(cookies) > 0 {
+	if cookies := cookiesFor(c, cfg.Cookies); len(cookies) > 0 {
 		req.header.Set("Cookie", strings.Join(slices.Concat(req.header["Cookie"], cookies), "; "))
 	}
 	if ask.Head {
@@ -122,13 +122,19 @@ func (r *request) head(proxy *url.URL) []byte {
 	return head.Bytes()
 }
 
+const mask = "***"
+
+func (r *request) isSecret(name string) bool {
+	_, fromUser := r.user[name]
+	return fromUser || name == "Authorization" || name == "Cookie"
+}
+
 // masked returns r without the values that may be secrets.
 func (r *request) masked() *request {
-	const mask = "***"
 	m := *r
 	m.header = r.header.Clone()
 	for name, values := range m.header {
-		if _, fromUser := r.user[name]; fromUser || name == "Authorization" || name == "Cookie" {
+		if r.isSecret(name) {
 			for i := range values {
 				values[i] = mask
 			}
