@@ -12,6 +12,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 )
 
 // A linker lists the links of HTML.
@@ -136,9 +137,5 @@ func cleanLink(link []byte) []byte {
 }
 
 func namesNoResource(link []byte) bool {
-	return len(link) == 0 || hasPrefixFold(link, "javascript:") || hasPrefixFold(link, "data:") || hasPrefixFold(link, "about:")
-}
-
-func hasPrefixFold(text []byte, prefix string) bool {
-	return len(text) >= len(prefix) && bytes.EqualFold(text[:len(prefix)], []byte(prefix))
+	return len(link) == 0 || prose.HasPrefixFold(link, "javascript:") || prose.HasPrefixFold(link, "data:") || prose.HasPrefixFold(link, "about:")
 }

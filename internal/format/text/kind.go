@@ -8,6 +8,7 @@ import (
 	"golang.org/x/net/html/atom"
 
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 )
 
 // A Kind says how much of a text is HTML.
@@ -35,7 +36,7 @@ func KindOf(start []byte) (kind Kind, sure bool) {
 		if token == html.CommentToken || len(bytes.TrimSpace(tokens.Raw())) == 0 {
 			continue
 		}
-		isDoctype := token == html.DoctypeToken && hasPrefixFold(tokens.Text(), "html")
+		isDoctype := token == html.DoctypeToken && prose.HasPrefixFold(tokens.Text(), "html")
 		name, _ := tokens.TagName()
 		switch tag := atom.Lookup(name); {
 		case isDoctype, tag == atom.Html, tag == atom.Head, tag == atom.Body:
@@ -46,7 +47,7 @@ func KindOf(start []byte) (kind Kind, sure bool) {
 		break
 	}
 	for line := range bytes.Lines(start) {
-		if hasPrefixFold(line, "<html") || hasPrefixFold(line, "<!doctype html") || hasPrefixFold(line, "<!doctype netscape-bookmark") {
+		if prose.HasPrefixFold(line, "<html") || prose.HasPrefixFold(line, "<!doctype html") || prose.HasPrefixFold(line, "<!doctype netscape-bookmark") {
 			return Mixed, true
 		}
 	}

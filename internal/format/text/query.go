@@ -6,6 +6,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 )
 
 // A queryEncoder escapes the queries of links in the legacy encoding of their page, as a browser does.
@@ -60,7 +62,7 @@ func (q *queryEncoder) escape(link []byte) []byte {
 // isForWeb reports whether a link is relative, or has the scheme http or https.
 func isForWeb(link []byte) bool {
 	mark := bytes.IndexAny(link, `:/\?`)
-	return mark <= 0 || link[mark] != ':' || schemeBefore(link, mark) == 0
+	return mark <= 0 || link[mark] != ':' || prose.HasPrefixFold(link, "http:") || prose.HasPrefixFold(link, "https:")
 }
 
 // appendEscaped also escapes the marks of &#233; which stands for a character that the encoding lacks.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 )
 
 // A lister turns the URLs of a text into rows.
@@ -33,12 +34,12 @@ func (l *lister) addRow() error {
 // which is before the end only if a URL may go on in text that is not whole.
 func (l *lister) list(text []byte, from int, whole bool) (int, error) {
 	for {
-		m, next, found := find(text, from, whole)
+		m, next, found := prose.Find(text, from, whole)
 		l.line += int64(bytes.Count(text[from:next], []byte("\n")))
 		if from = next; !found {
 			return next, nil
 		}
-		l.row = appendURL(l.row[:0], text, m)
+		l.row = prose.AppendURL(l.row[:0], text, m)
 		if err := l.addRow(); err != nil {
 			return next, err
 		}
@@ -70,10 +71,10 @@ func (l *lister) listAll(in io.Reader) error {
 			return nil
 		case ended != nil:
 			return ended
-		case len(text)-next > l.maxURL+lookAhead:
+		case len(text)-next > l.maxURL+prose.LookAhead:
 			return rows.LongRowError(l.maxURL)
 		}
-		from = min(next, lookBehind)
+		from = min(next, prose.LookBehind)
 		text = text[:copy(text, text[next-from:])]
 	}
 }

@@ -1,4 +1,4 @@
-package text
+package prose
 
 import (
 	"bytes"
@@ -20,20 +20,20 @@ func (s setOff) isAttribute() bool    { return s == setOff{'=', '"'} || s == set
 func (s setOff) isClosedBy(rest []byte) bool {
 	switch {
 	case s.isMarkdownLink():
-		return hasPrefixFold(rest, ")") || hasPrefixFold(rest, ` "`)
+		return HasPrefixFold(rest, ")") || HasPrefixFold(rest, ` "`)
 	case s.isAttribute():
 		return len(rest) > 0 && rest[0] == s.opener()
 	case s.opener() == '<':
-		return hasPrefixFold(rest, ">")
+		return HasPrefixFold(rest, ">")
 	case s.opener() == '=':
-		return hasPrefixFold(rest, "]")
+		return HasPrefixFold(rest, "]")
 	}
-	return s.opener() == ']' && (hasPrefixFold(rest, "[/url]") || hasPrefixFold(rest, "[/img]"))
+	return s.opener() == ']' && (HasPrefixFold(rest, "[/url]") || HasPrefixFold(rest, "[/img]"))
 }
 
 // isBBCodeEnd reports whether text begins with a tag such as [/url].
 func isBBCodeEnd(text []byte) bool {
-	tag, _, closed := bytes.Cut(text[:min(len(text), lookAhead)], []byte("]"))
+	tag, _, closed := bytes.Cut(text[:min(len(text), LookAhead)], []byte("]"))
 	name, found := bytes.CutPrefix(tag, []byte("[/"))
 	return closed && found && len(name) > 0 && !bytes.ContainsFunc(name, func(r rune) bool { return r|0x20 < 'a' || r|0x20 > 'z' })
 }
@@ -63,4 +63,9 @@ func takesEmoji(url []byte, emoji rune) bool {
 	_, size := utf8.DecodeLastRune(url)
 	return len(url) < longestLabel && !bytes.ContainsAny(url, "./:") ||
 		len(url) > 0 && (strings.IndexByte("/=-_+#", url[len(url)-1]) >= 0 || size > 1 && isEmoji(url[len(url)-size:]))
+}
+
+// HasPrefixFold is bytes.HasPrefix in any letter case.
+func HasPrefixFold(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && bytes.EqualFold(text[:len(prefix)], []byte(prefix))
 }

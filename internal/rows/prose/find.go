@@ -1,33 +1,35 @@
-package text
+// Package prose finds the http and https URLs in any text, and ends each where a reader would.
+package prose
 
 import (
 	"bytes"
 	"html"
+	"iter"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 )
 
-// lookBehind is how many bytes before the colon of a URL the finder needs: its scheme, and the two
+// LookBehind is how many bytes before the colon of a URL the finder needs: its scheme, and the two
 // that tell how it is set off.
-const lookBehind = len(`="https`)
+const LookBehind = len(`="https`)
 
-// lookAhead is how many bytes may be needed to tell whether a URL ends before them.
-const lookAhead = len("[/spoiler]")
+// LookAhead is how many bytes may be needed to tell whether a URL ends before them.
+const LookAhead = len("[/spoiler]")
 
 // maxBrackets bounds the brackets that are open in a URL, and so how often a byte is looked at.
 const maxBrackets = 8
 
-// A match is a URL in a text.
-type match struct {
+// A Match is a URL in a text.
+type Match struct {
 	start, end int
 	inMarkup   bool // it is the value of an attribute or an element
 }
 
-// find returns the first URL whose colon is at or after from. If there is none, or none that is known to
+// Find returns the first URL whose colon is at or after from. If there is none, or none that is known to
 // end before the text does, next is the index from which to go on once the text has grown. It is never
 // unsure of a text that is whole.
-func find(text []byte, from int, whole bool) (m match, next int, found bool) {
+func Find(text []byte, from int, whole bool) (m Match, next int, found bool) {
 	for {
 		at := bytes.IndexByte(text[from:], ':')
 		if at < 0 {
@@ -63,6 +65,23 @@ func find(text []byte, from int, whole bool) (m match, next int, found bool) {
 	}
 }
 
+// URLs yields those of a whole text, without its escapes. Each is valid until the next.
+func URLs(text []byte) iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		var unescaped []byte
+		for m, next, found := Find(text, 0, true); found; m, next, found = Find(text, next, true) {
+			url := text[m.start:m.end]
+			if m.inMarkup || bytes.IndexByte(url, '\\') >= 0 {
+				unescaped = AppendURL(unescaped[:0], text, m)
+				url = unescaped
+			}
+			if !yield(url) {
+				return
+			}
+		}
+	}
+}
+
 // schemeBefore returns the index of the http or https that ends at colon, or -1.
 func schemeBefore(text []byte, colon int) int {
 	for _, scheme := range [...]string{"https", "http"} {
@@ -93,7 +112,7 @@ scan:
 			continue
 		}
 		rest, width := text[size:], 1
-		if !whole && len(rest) < lookAhead && !bytes.ContainsAny(rest, " \t\r\n") {
+		if !whole && len(rest) < LookAhead && !bytes.ContainsAny(rest, " \t\r\n") {
 			return 0, false
 		}
 		if c == '\\' && len(rest) > 1 && !before.isMarkdownLink() && strings.IndexByte("()[]", rest[1]) >= 0 {
@@ -203,8 +222,8 @@ func unescape(text []byte) (c byte, size int) {
 	return 0, 0
 }
 
-// appendURL appends the URL of m, without the escapes of the text around it.
-func appendURL(dst, text []byte, m match) []byte {
+// AppendURL appends the URL of m, without the escapes of the text around it.
+func AppendURL(dst, text []byte, m Match) []byte {
 	for url := text[m.start:m.end]; ; {
 		at := bytes.IndexAny(url, `\&`)
 		if at < 0 {
