@@ -28,6 +28,9 @@ func (a *attempt) receivePage() (reply, error) {
 	if a.sink != nil && a.hop.Status == http.StatusAccepted && a.hop.Size() == 0 {
 		return a.noPage(), nil // its type is not yet that of the page
 	}
+	if r, isDecided := a.readPointers(); isDecided {
+		return r, nil
+	}
 	if refusal := a.vetHead(a.hop.ContentType); refusal != nil {
 		return reply{err: refusal}, nil
 	}
@@ -118,15 +121,20 @@ func (w *worker) copyBody(dst io.Writer, src io.Reader, size int64) (int64, *fau
 	}
 }
 
+// decoded opens the page's body the first time that it is called.
+func (a *attempt) decoded() (*peeked, *fault.Error) {
+	if a.source == nil {
+		a.source = new(peeked)
+		a.source.rest, a.undecodable = a.decoder.Open(a.hop, a.cfg.MaxSize)
+	}
+	return a.source, a.undecodable
+}
+
 // openBody returns the decoded body, unless its first bytes show a type that is not wanted.
 func (a *attempt) openBody() (*peeked, *fault.Error) {
-	decoded, failed := a.decoder.Open(a.hop, a.cfg.MaxSize)
-	if failed != nil {
-		return nil, failed
-	}
-	source := &peeked{rest: decoded}
-	if !a.mustSniff() {
-		return source, nil
+	source, failed := a.decoded()
+	if failed != nil || !a.mustSniff() {
+		return source, failed
 	}
 	start := source.peek(media.SniffSize)
 	if source.err != nil && !errors.Is(source.err, io.EOF) {

@@ -77,6 +77,15 @@ type Config struct {
 	MaxSize      int64 // of a decoded body
 	MaxRedirects int
 
+	// MergeRedirects downloads a page once, and saves it under its own key, however many jobs lead to it.
+	// Each job has that page's result. It keeps a few hundred bytes for each key in TempDir.
+	MergeRedirects bool
+	Pages          Pages // if it is nil, each URL is its own key
+	// FollowRefresh makes a redirect of a Refresh header or meta element with a URL and a delay of up to 5 s.
+	FollowRefresh bool
+	// FindCanonical looks for rel=canonical in the Link header, and then in the first 64 KiB of HTML.
+	FindCanonical bool
+
 	UserAgent string      // its first word is the name looked for in robots.txt
 	Header    http.Header // sent only to the origin of a job's own URL
 	TLS       *tls.Config

@@ -14,6 +14,7 @@ type Copy struct {
 	ETag, LastModified string
 	ContentType        string
 	Filename           string
+	Canonical          string
 	Size               int64
 	SHA256             [sha256.Size]byte
 	Path               string
@@ -38,7 +39,7 @@ func (r *Result) Copy() *Copy {
 	}
 	return &Copy{
 		FinalURL: r.FinalURL, ETag: r.ETag, LastModified: r.LastModified,
-		ContentType: r.ContentType, Filename: r.Filename,
+		ContentType: r.ContentType, Filename: r.Filename, Canonical: r.Canonical,
 		Size: r.Size, SHA256: r.SHA256, Path: r.Path, Offset: r.Offset, Time: r.Time,
 	}
 }
@@ -48,7 +49,7 @@ func (c *Copy) forTask() *task.Copy {
 		return nil
 	}
 	held := &task.Copy{
-		Label:    task.Label{ContentType: c.ContentType, ETag: c.ETag, LastModified: c.LastModified, Filename: c.Filename},
+		Label:    task.Label{ContentType: c.ContentType, ETag: c.ETag, LastModified: c.LastModified, Filename: c.Filename, Canonical: c.Canonical},
 		FinalURL: c.FinalURL, Size: c.Size, SHA256: c.SHA256, Path: c.Path, Offset: c.Offset,
 	}
 	if !c.Time.IsZero() {

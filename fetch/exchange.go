@@ -37,6 +37,9 @@ type attempt struct {
 	part *resume.Part // the start of the body, while the attempt holds one
 	call *wire.Call
 	hop  *wire.Hop
+
+	source      *peeked
+	undecodable *fault.Error
 }
 
 // exchange makes the turn's request and reads the response. Its error is one that ends the run.

@@ -10,9 +10,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 
@@ -48,6 +46,7 @@ type Pool struct {
 	sink   store.Sink // nil if bodies are not saved
 	shelf  *resume.Shelf
 	claims claimQueue
+	board  *board // nil unless redirects are merged
 
 	producers   sync.WaitGroup
 	results     chan finished
@@ -83,10 +82,17 @@ func start(ctx context.Context, cfg Config, deliver func([]Result) error, net wi
 	if p.shelf, err = openShelf(&cfg, p.sink); err != nil {
 		return nil, cmp.Or(err, p.closeSink())
 	}
+	if p.board, err = openBoard(&cfg); err != nil {
+		p.shelf.Close()
+		return nil, cmp.Or(err, p.closeSink())
+	}
+	if cfg.Pages == nil {
+		p.cfg.Pages = noPages{}
+	}
 	workers, maxIdle := fitOpenFiles(cfg.Workers, openFileLimit())
 	p.cfg.Workers = workers
 	p.ctx, p.fail = context.WithCancelCause(ctx)
-	p.sched = schedule.New(p.cfg.forSchedule(), lim.Limits, func(err error) { p.fail(fmt.Errorf("%w: %w", ErrSpill, err)) })
+	p.sched = schedule.New(p.cfg.forSchedule(), lim.Limits, func(err error) { p.fail(spillError(err)) })
 	p.client = wire.NewClient(p.cfg.forWire(net, lim, maxIdle))
 	context.AfterFunc(p.ctx, p.sched.Stop)
 	for range workers {
@@ -106,17 +112,23 @@ func (p *Pool) Add(job Job) error {
 	if len(key) == 0 {
 		key = []byte(job.URL)
 	}
-	sum := sha256.Sum256(key)
-	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: [16]byte(sum[:]), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask()}
+	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: hashOf(key), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask()}
 	var unusable *fault.Error
 	t.Page.At, unusable = target.Parse(job.URL)
 	if unusable != nil && p.cfg.Head && target.NamesNoServer(job.URL) {
 		unusable = target.ErrNoServer
 	}
+	var earlier *task.Answer
+	if p.cfg.MergeRedirects && unusable == nil {
+		t.Merge = &task.Merge{Since: job.Since.UnixMilli(), Visit: task.Visit{Recalled: true}}
+		earlier = p.earlierAnswer(t, job.Earlier)
+	}
 	switch {
 	case p.stopped.Load() || p.ctx.Err() != nil:
 	case unusable != nil:
 		return p.refuse(t, unusable)
+	case earlier != nil:
+		return p.viaResults(taking(t, earlier))
 	case p.sched.Add(t):
 		return nil
 	}
@@ -160,6 +172,7 @@ func (p *Pool) Wait() error {
 	<-p.delivered
 	p.client.Close()
 	p.shelf.Close()
+	p.board.close()
 	p.deliveryErr = cmp.Or(p.deliveryErr, p.closeSink())
 	defer p.fail(ErrStopped)
 	if p.deliveryErr != nil {
@@ -211,5 +224,8 @@ func (p *Pool) deliverGroup(group []finished, deliver func([]Result) error) erro
 	for i, f := range group {
 		results[i] = f.Result
 	}
-	return deliver(results)
+	if err := deliver(results); err != nil || p.board == nil {
+		return err
+	}
+	return p.deliverToWaiters(group, deliver)
 }

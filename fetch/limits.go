@@ -1,9 +1,11 @@
 package fetch
 
 import (
+	"github.com/urlsieve/urlsieve/fetch/internal/markup"
 	"github.com/urlsieve/urlsieve/fetch/internal/schedule"
 	"github.com/urlsieve/urlsieve/fetch/internal/store"
 	"github.com/urlsieve/urlsieve/fetch/internal/wire"
+	"github.com/urlsieve/urlsieve/internal/sys/ledger"
 )
 
 // limits are the bounds that no setting moves.
@@ -24,7 +26,14 @@ func (c Config) Memory() int64 {
 		// The first workers get more, for HTTP/2's buffers. Past them its windows shrink.
 		perHTTP2, withHTTP2 = 352 << 10, 32
 	)
-	return shared + int64(c.Workers)*perWorker + int64(min(c.Workers, withHTTP2))*perHTTP2 + store.Layout(c.Layout).Memory()
+	total := shared + int64(c.Workers)*perWorker + int64(min(c.Workers, withHTTP2))*perHTTP2 + store.Layout(c.Layout).Memory()
+	if c.MergeRedirects {
+		total += ledger.Memory
+	}
+	if c.FollowRefresh || c.FindCanonical {
+		total += int64(c.Workers) * markup.StartSize
+	}
+	return total
 }
 
 // fitOpenFiles returns how many workers and idle connections fit under a limit on open files.

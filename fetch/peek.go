@@ -3,6 +3,7 @@ package fetch
 import (
 	"errors"
 	"io"
+	"slices"
 )
 
 // A peeked is a body whose first bytes may have been read ahead.
@@ -12,22 +13,19 @@ type peeked struct {
 	rest  io.Reader
 }
 
-// peek is called at most once, before any read. It returns up to n bytes.
+// peek is called before any read. It returns up to n bytes.
 func (p *peeked) peek(n int) []byte {
-	p.start = make([]byte, 0, n)
+	p.start = slices.Grow(p.start, max(n-len(p.start), 0))
 	for len(p.start) < n && p.err == nil {
 		var read int
 		read, p.err = p.rest.Read(p.start[len(p.start):n])
 		p.start = p.start[:len(p.start)+read]
 	}
-	return p.start
+	return p.start[:min(n, len(p.start))]
 }
 
 func (p *peeked) isEmpty() bool {
-	if p.start == nil {
-		p.peek(1)
-	}
-	return len(p.start) == 0 && errors.Is(p.err, io.EOF)
+	return len(p.peek(1)) == 0 && errors.Is(p.err, io.EOF)
 }
 
 func (p *peeked) Read(into []byte) (int, error) {

@@ -20,6 +20,11 @@ type Job struct {
 	Copy *Copy
 	// FailedBefore puts the job behind those of its host that were never tried.
 	FailedBefore bool
+
+	// These count only under Config.MergeRedirects. No download from before Since stands for the job's
+	// page. Earlier, if it is no older, is the job's result, provided that its body is still there.
+	Since   time.Time
+	Earlier *Result
 }
 
 // An Outcome is how a job ended.
@@ -60,6 +65,17 @@ type Result struct {
 	// ETag and LastModified are exactly as they were received.
 	ETag, LastModified string
 	Filename           string // the name that Content-Disposition suggests, without folders
+	Canonical          string // see Config.FindCanonical
+
+	// The rest are set only under Config.MergeRedirects.
+	//
+	// Merged says that the page was not asked for: the job took the result of another, or of an earlier
+	// run, with its FinalURL and Time. Change is not set.
+	Merged bool
+	// Page is set if the job made the download, and its redirects led to another key than its own. It is a URL
+	// that has that key, with any credentials. PageRedirects are those of Redirects that were made from there.
+	Page          string
+	PageRedirects int
 }
 
 // A Kind is a stable word for a class of failures.
@@ -109,6 +125,7 @@ func newResult(t *task.Task, r reply) Result {
 		ETag:         r.label.ETag,
 		LastModified: r.label.LastModified,
 		Filename:     r.label.Filename,
+		Canonical:    r.label.Canonical,
 	}
 	if r.kept != nil {
 		result.Path, result.Offset = r.kept.Path, r.kept.Offset

@@ -16,6 +16,10 @@ type finished struct {
 	Result
 	saved  store.Body // committed, but not yet flushed
 	isPage bool       // saved is the page, and not the record of a failure
+
+	// If redirects are merged, by is the task that others may be waiting for, and isShared says whether they take its result.
+	by       *task.Task
+	isShared bool
 }
 
 // openSink returns nil if bodies are not saved.
@@ -31,12 +35,12 @@ func (p *Pool) begin(t *task.Task, hop *wire.Hop) (store.Body, error) {
 	if p.records() {
 		return decodedPage{}, nil
 	}
-	saved, err := p.sink.Begin(store.Page{Key: t.Key, URL: t.Home(), ContentType: hop.ContentType})
+	saved, err := p.sink.Begin(store.Page{Key: t.Key, URL: t.KeyURL(), ContentType: hop.ContentType})
 	return saved, saveError(err)
 }
 
 func (p *Pool) adopt(t *task.Task, label task.Label, path string) (store.Body, error) {
-	return p.sink.Adopt(store.Page{Key: t.Key, URL: t.Home(), ContentType: label.ContentType}, path)
+	return p.sink.Adopt(store.Page{Key: t.Key, URL: t.KeyURL(), ContentType: label.ContentType}, path)
 }
 
 // resumes reports whether a body may be put together from several responses.
@@ -46,9 +50,9 @@ func (p *Pool) resumes() bool { return !p.records() }
 func (p *Pool) commit(t *task.Task, r reply) (finished, error) {
 	result := newResult(t, r)
 	if r.saved == nil {
-		return finished{result, r.record, r.isInRecord}, nil
+		return finished{Result: result, saved: r.record, isPage: r.isInRecord}, nil
 	}
-	return finished{result, r.saved, true}, saveError(r.saved.Commit(func(at store.Place) []byte {
+	return finished{Result: result, saved: r.saved, isPage: true}, saveError(r.saved.Commit(func(at store.Place) []byte {
 		placed := result
 		placed.Path, placed.Offset = at.Path, at.Offset
 		if p.cfg.Describe != nil {

@@ -40,6 +40,10 @@ func (p *Pool) Waiting() (Waiting, bool) {
 // It is 0 unless Config.Workers was the limit for most of the run. It may be called at any time.
 func (p *Pool) WorkersWanted() int { return p.sched.WorkersWanted() }
 
+// TimeLeft returns the least time that the queued jobs need: that of the host which is furthest
+// behind. It may be called at any time.
+func (p *Pool) TimeLeft() time.Duration { return p.sched.TimeLeft() }
+
 // WindDown is Stop for a run whose time is up: a job that waits for a retry also gets a result,
 // with its last failure. It may be called at any time.
 func (p *Pool) WindDown() {

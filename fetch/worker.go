@@ -8,6 +8,7 @@ import (
 	"github.com/urlsieve/urlsieve/fetch/internal/schedule"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
 	"github.com/urlsieve/urlsieve/fetch/internal/wire"
+	"github.com/urlsieve/urlsieve/internal/redact"
 )
 
 var errDisallowed = &fault.Error{Kind: fault.Robots, Detail: "disallowed by robots.txt"}
@@ -35,6 +36,9 @@ func (w *worker) serve(turn *schedule.Turn) error {
 	if left, err := w.leaveToOthers(turn); left || err != nil {
 		return err
 	}
+	if merged, err := w.mergeAtTurn(turn); merged || err != nil {
+		return err
+	}
 	t, c := turn.Task, turn.Task.Chain()
 	if turn.Refusal != nil {
 		if last := c.Failure; last != nil {
@@ -46,6 +50,7 @@ func (w *worker) serve(turn *schedule.Turn) error {
 		return w.conclude(turn, reply{err: errDisallowed})
 	}
 	turn.Rules = robots.Rules{} // they may be large, and the request long
+	from := t.Page
 	r, err := w.exchange(turn)
 	if r.status != 0 {
 		c.Failure = nil
@@ -56,12 +61,10 @@ func (w *worker) serve(turn *schedule.Turn) error {
 	case r.err != nil && w.ctx.Err() != nil:
 		return nil // cut off by the end of the run, which says nothing about the URL
 	case r.again:
-		w.sched.Resume(turn)
-		return nil
+		return w.moveOn(turn, from, r)
 	case r.location != "":
 		if r.err = w.redirect(t, r.location); r.err == nil {
-			w.sched.Resume(turn)
-			return nil
+			return w.moveOn(turn, from, r)
 		}
 	case r.err != nil && r.err.Prospect == fault.RetrySoon && c.Retries < w.cfg.Retries:
 		forRobots := t.Robots != nil
@@ -74,13 +77,13 @@ func (w *worker) serve(turn *schedule.Turn) error {
 
 // redirect moves the task's chain on to location. Only the count of hops tells a loop, since a
 // page may well redirect to itself to set a cookie.
-func (w *worker) redirect(t *task.Task, location string) *fault.Error {
-	c, limit := t.Chain(), w.cfg.MaxRedirects
+func (p *Pool) redirect(t *task.Task, location string) *fault.Error {
+	c, limit := t.Chain(), p.cfg.MaxRedirects
 	if t.Robots != nil {
 		limit = robots.MaxRedirects
 	}
 	if c.Hops >= limit {
-		return fault.New(fault.Redirects, fault.RetryNextRun, "more than %d", limit)
+		return tooManyRedirects(t, limit, location)
 	}
 	next, err := c.At.Follow(location)
 	if err != nil {
@@ -90,6 +93,19 @@ func (w *worker) redirect(t *task.Task, location string) *fault.Error {
 	c.Hops++
 	t.Cleared = false
 	return nil
+}
+
+// tooManyRedirects ends with the whole URL that a page's next hop would have gone to, so that a limit of
+// 0 resolves short links.
+func tooManyRedirects(t *task.Task, limit int, location string) *fault.Error {
+	failure := fault.New(fault.Redirects, fault.RetryNextRun, "more than %d", limit)
+	if next := resolve(t.Page.At, location); next != nil {
+		location = next.String()
+	}
+	if t.Robots == nil && len(location) <= maxPointer {
+		failure.Detail += ", the next to " + redact.URL(location)
+	}
+	return failure
 }
 
 // conclude ends the task's chain with its last reply.
@@ -111,6 +127,7 @@ func (w *worker) conclude(turn *schedule.Turn, r reply) error {
 	w.sched.Finish(turn)
 	done, err := w.commit(t, r)
 	if err == nil {
+		w.offer(t, r, &done)
 		w.submit(done)
 	}
 	return err

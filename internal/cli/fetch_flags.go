@@ -66,7 +66,7 @@ func styleFlags(style *crawl.Style) flags.Group {
 		{Name: "report", Value: "csv|jsonl", Set: flags.Text(&style.Format),
 			Usage: "the format of the report (default: as the input, and csv for a list)"},
 		{Name: "add-columns", Value: "LIST", Repeatable: true, Set: style.Added.Set,
-			Usage: "more columns, out of key, change, filename, modified, redirects and offset"},
+			Usage: "more columns, out of key, change, filename, modified, redirects, offset and canonical"},
 	}}
 }
 
@@ -117,6 +117,10 @@ func (o *fetchOptions) requestFlags() flags.Group {
 			Usage: "its first word is the name looked for in robots.txt"},
 		{Name: "max-redirects", Value: "N", Initial: "10", Set: flags.Into(&o.pool.MaxRedirects, flags.ParseCount),
 			Usage: "a longer chain is a failure"},
+		{Name: "merge-redirects", Set: flags.Switch(&o.pool.MergeRedirects),
+			Usage: "download and save a page once, however many URLs lead to it; each gets that page's result"},
+		{Name: "follow-refresh", Set: flags.Switch(&o.pool.FollowRefresh),
+			Usage: "take a Refresh header or meta tag, with a URL and a delay of up to 5 seconds, for a redirect"},
 		{Name: "proxy", Value: "URL", Set: flags.Into(&o.pool.Proxy, proxy.Parse),
 			Usage: "an http, https or socks5 proxy, or '' for none (default: from http_proxy, https_proxy, all_proxy and no_proxy)"},
 		{Name: "cacert", Value: "FILE", Set: flags.Into(&o.tls.RootCAs, readCertificates),
@@ -138,6 +142,8 @@ func (o *fetchOptions) complete() (err error) {
 		return err
 	}
 	o.Seen.ClaimLate = o.Choices.Limit == 0 // a limit counts URLs that are this run's for sure
+	o.crawl.TTL, o.crawl.Always = o.Seen.TTL, o.Selection.Always
+	o.pool.FindCanonical = o.crawl.Report.Added&crawl.CanonicalColumn != 0
 	if o.crawl.IfChanged {
 		o.crawl.Report.Added |= crawl.ChangeColumn
 	}

@@ -45,6 +45,7 @@ func downloadGauge(progress func() job.Progress) console.Gauge {
 			}
 			return done, int64(urls * stepsPerURL)
 		},
+		LeastLeft: func() time.Duration { return progress().Downloads.TimeLeft },
 		Describe: func(elapsed time.Duration) []string {
 			totals := progress().Downloads
 			// One part, so that a narrow screen drops the time left before the failures.

@@ -34,6 +34,7 @@ func (o *fetchOptions) summary(t *crawl.Totals) []string {
 	count(t.Failed-t.KnownLosses, "failed")
 	count(t.KnownLosses, "given up before and still failing")
 	count(t.Blocked, "blocked")
+	count(t.Merged, "merged")
 	count(t.Elsewhere, "left to other runs")
 	count(t.Queued-t.Done(), "unfinished")
 	if t.OutOfTime {

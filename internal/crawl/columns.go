@@ -40,6 +40,7 @@ var optionalColumns = []optionalColumn{
 		return numberIf(r.Status != 0 || r.Redirects > 0, r.Redirects)
 	}},
 	{name: "fetch_offset", numeric: true, cell: func(r *fetch.Result, _ []byte) string { return numberIf(isPacked(r), r.Offset) }},
+	{name: "fetch_canonical", cell: func(r *fetch.Result, _ []byte) string { return inert(r.Canonical) }},
 }
 
 // Added is a set of the report's optional columns, with a bit for each.
@@ -47,9 +48,10 @@ type Added uint64
 
 // The optional columns that bear on more than their own cells.
 var (
-	KeyColumn    = columnNamed("fetch_key")
-	ChangeColumn = columnNamed("fetch_change")
-	OffsetColumn = columnNamed("fetch_offset")
+	KeyColumn       = columnNamed("fetch_key")
+	ChangeColumn    = columnNamed("fetch_change")
+	OffsetColumn    = columnNamed("fetch_offset")
+	CanonicalColumn = columnNamed("fetch_canonical")
 )
 
 // columnNamed returns the set of one optional column, which is empty if there is no such column.

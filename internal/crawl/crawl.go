@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"regexp"
 	"sync"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/seen"
+	"github.com/urlsieve/urlsieve/internal/sys/ledger"
 	"github.com/urlsieve/urlsieve/normalize"
 )
 
@@ -30,6 +32,10 @@ type Options struct {
 	// These need a Catalog.
 	IfChanged bool
 	GiveUp    int // a URL that fails in this many runs in a row settles; 0 is never
+
+	// Under Fetch.MergeRedirects, these say when the page that a redirect leads to is due, as they do of a listed URL.
+	TTL    time.Duration
+	Always []*regexp.Regexp
 }
 
 // Config describes the downloads of a run.
@@ -57,7 +63,7 @@ type Sink struct {
 
 	writing sync.Mutex // rows come from both Write and the pool
 	report  *report
-	ledger  *ledger // nil without AllRows
+	ledger  *ledger.Ledger // nil without AllRows
 
 	counting sync.Mutex
 	tally    tally
@@ -86,8 +92,8 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 		return nil, err
 	}
 	if cfg.AllRows {
-		if s.ledger, err = openLedger(cfg.Fetch.TempDir); err != nil {
-			return nil, err
+		if s.ledger, err = ledger.Open(cfg.Fetch.TempDir); err != nil {
+			return nil, ledgerError(err)
 		}
 	}
 	if shared, ok := cfg.Seen.(fetch.SharedPace); ok {
@@ -96,6 +102,7 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 	if s.fleet = seen.FleetOf(cfg.Seen); s.fleet != nil {
 		cfg.Fetch.SharedJobs = sharedJobs{s.fleet}
 	}
+	cfg.Fetch.Pages = s.history
 	if cfg.Fetch.Layout == fetch.Tar {
 		cfg.Fetch.Describe = s.describer()
 	}
@@ -157,8 +164,8 @@ func (s *Sink) record(write func()) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
 	write()
-	if s.ledger != nil && s.ledger.err != nil {
-		return ledgerError(s.ledger.err)
+	if s.ledger != nil && s.ledger.Err() != nil {
+		return ledgerError(s.ledger.Err())
 	}
 	return s.report.err
 }
@@ -172,7 +179,7 @@ func (s *Sink) count(change func(*tally)) {
 func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
 	t := tag{Print: s.seed.Fingerprint(b.Identity(i)), Remembered: b.Status[i] == pipeline.Unique}
 	if s.ledger != nil && t.Remembered {
-		if err := s.record(func() { s.ledger.begin(t.Print) }); err != nil {
+		if err := s.record(func() { s.ledger.Begin(ledger.Key(t.Print)) }); err != nil {
 			return err
 		}
 	}
@@ -181,26 +188,10 @@ func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
 	s.tag = append(s.tag, b.Raw(i)...)
 	job := fetch.Job{URL: string(b.URL(i)), Key: b.Key(i), Tag: s.tag}
 	s.history.shape(&job, earlier)
+	if s.cfg.Fetch.MergeRedirects {
+		s.history.shapeMerge(&job, earlier, t.Remembered, len(b.Identity(i)) > len(job.Key))
+	}
 	return s.pool.Add(job)
-}
-
-func (s *Sink) reportRepeat(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
-	input := inputOf(s.format, b, i)
-	return s.record(func() {
-		result, waits := s.ledger.ask(s.seed.Fingerprint(b.Identity(i)), input)
-		if waits {
-			return
-		}
-		if result == nil { // another run had the first
-			first := fetch.Result{Time: time.Now()}
-			if earlier != nil {
-				first = earlier.Result
-			}
-			first.Outcome, first.Change = duplicate, ""
-			result = s.format.appendResult(nil, &first, b.Key(i))
-		}
-		s.report.add(input, result)
-	})
 }
 
 func inputOf(f format, b *pipeline.Batch, i int) []byte {
@@ -231,7 +222,7 @@ func (s *Sink) Wait() (err error) {
 		err = s.pool.Wait()
 	}
 	if s.ledger != nil {
-		s.ledger.file.Close()
+		s.ledger.Close()
 	}
 	if s.report != nil {
 		err = cmp.Or(s.report.close(), err)
@@ -248,6 +239,7 @@ func (s *Sink) Totals() (totals Totals) {
 		totals.Waiting = waiting
 	}
 	totals.InOtherHands = int64(s.pool.InOtherHands())
+	totals.TimeLeft = s.pool.TimeLeft()
 	totals.WorkersWanted = s.pool.WorkersWanted()
 	totals.Compares = s.cfg.Report.Added&ChangeColumn != 0
 	return totals

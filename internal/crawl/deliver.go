@@ -14,6 +14,7 @@ type download struct {
 	row []byte
 	key []byte // nil unless the catalog or the report needs it
 
+	byRedirect  bool // it is a page that a listed URL led to, and has no row
 	isGivenUp   bool // it settles because it has now failed too often
 	isKnownLoss bool // it failed, and had been given up before
 }
@@ -34,6 +35,15 @@ func (s *Sink) deliver(results []fetch.Result) error {
 	for i := range results {
 		group[i] = s.unpack(&results[i])
 	}
+	all := append(s.history.pagesOf(group), group...)
+	group = all[len(all)-len(group):]
+	if s.cfg.Fetch.MergeRedirects && !s.cfg.Fetch.Head {
+		for _, d := range group { // each row is compared with its own last one, not with its page's
+			if d.Outcome == fetch.OK {
+				d.Change = fetch.New
+			}
+		}
+	}
 	if s.cfg.Report.Added&ChangeColumn != 0 {
 		if err := s.history.compare(group); err != nil {
 			return err
@@ -42,7 +52,7 @@ func (s *Sink) deliver(results []fetch.Result) error {
 	if err := s.record(func() { s.reportGroup(group) }); err != nil {
 		return err
 	}
-	if err := s.history.add(group); err != nil {
+	if err := s.history.add(all); err != nil {
 		return err
 	}
 	var settled []dedup.Fingerprint
@@ -78,10 +88,7 @@ func (s *Sink) reportGroup(group []download) {
 		}
 		s.report.add(s.format.appendInput(nil, d.row, d.URL), s.format.appendResult(nil, &own, d.key))
 		if s.ledger != nil && d.Remembered {
-			repeat := *d.Result
-			repeat.Outcome = duplicate
-			result := s.format.appendResult(nil, &repeat, d.key)
-			s.ledger.finish(d.Print, result, func(input []byte) { s.report.add(input, result) })
+			s.answerRepeats(d)
 		}
 	}
 	s.report.flush()

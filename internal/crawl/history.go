@@ -42,9 +42,13 @@ func (h *history) shape(job *fetch.Job, earlier *catalog.Entry) {
 	}
 }
 
+// poolCompares reports whether the pool holds each page against its row's copy. If it merges redirects,
+// the copy is the page's, which may be newer than the row's last result.
+func (h *history) poolCompares() bool { return h.IfChanged && !h.Fetch.MergeRedirects }
+
 // compare says of each page whether it changed, where the pool had no copy to tell by.
 func (h *history) compare(group []download) error {
-	if h.IfChanged || h.isFirst {
+	if h.poolCompares() || h.isFirst {
 		return nil
 	}
 	for keys := keysOf(group); len(keys) > 0; {
@@ -96,7 +100,7 @@ func (h *history) next(earlier *catalog.Entry, d *download) *catalog.Entry {
 	} else if !wasTried {
 		return earlier
 	}
-	e := &catalog.Entry{Result: *d.Result, Kept: earlier.Kept, Failures: earlier.Failures}
+	e := &catalog.Entry{Result: *d.Result, Kept: earlier.Kept, Failures: earlier.Failures, ByRedirect: d.byRedirect}
 	if d.Remembered {
 		e.Restrictions, e.Print = restrictionsOf(d.Result, &h.Fetch), d.Print
 		e.IsOneOfMany = e.Restrictions != "" && d.Print != h.Seen.Seed().Fingerprint(d.key)
@@ -104,7 +108,7 @@ func (h *history) next(earlier *catalog.Entry, d *download) *catalog.Entry {
 	switch {
 	case d.Outcome == fetch.OK:
 		e.Failures, e.Kept = 0, h.keep(earlier.Kept, d.Result)
-		if !h.IfChanged {
+		if !h.poolCompares() {
 			e.Change = changeSince(earlier, d.Result)
 		}
 	case d.Outcome == fetch.Failed && wasTried:

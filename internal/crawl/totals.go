@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/urlsieve/urlsieve/fetch"
 	"github.com/urlsieve/urlsieve/internal/redact"
@@ -16,6 +17,7 @@ type Totals struct {
 	OK, Failed, Blocked int64
 	Invalid             int64 // had a key, but were no URL
 	Bytes               int64 // of the OK bodies
+	Merged              int64 // URLs that took the result of another's download; Bytes has its body once
 	New, Changed, Same  int64 // of the OK URLs
 	// Of the failed URLs: those that have not settled, those that Config.GiveUp settled in this run,
 	// and those that it had given up before. The last are in neither Troubles nor WorstHosts.
@@ -30,6 +32,7 @@ type Totals struct {
 	Requests, Received int64 // as in fetch.Pool.Progress
 	Large              Transfers
 	Waiting            fetch.Waiting // zero unless every host waits
+	TimeLeft           time.Duration // as in fetch.Pool.TimeLeft
 	WorkersWanted      int           // as in fetch.Pool.WorkersWanted
 	Compares           bool          // New, Changed and Same are of use
 	OutOfTime          bool          // WindDown left work undone
@@ -67,6 +70,9 @@ type tally struct {
 }
 
 func (t *tally) add(d *download) {
+	if d.Merged {
+		t.Merged++
+	}
 	switch d.Outcome {
 	case fetch.OK:
 		t.addPage(d.Result)
@@ -97,7 +103,7 @@ func (t *tally) add(d *download) {
 }
 
 func (t *tally) addPage(r *fetch.Result) {
-	if t.OK++; r.SHA256 != [len(r.SHA256)]byte{} { // a link check reads no body
+	if t.OK++; r.SHA256 != [len(r.SHA256)]byte{} && !r.Merged { // a link check reads no body
 		t.Bytes += r.Size
 	}
 	switch r.Change {

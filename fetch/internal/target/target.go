@@ -140,6 +140,14 @@ func (t Target) Path() string {
 // String returns the URL without its credentials.
 func (t Target) String() string { return t.Origin + t.URI }
 
+// WithUserinfo returns the URL with any credentials.
+func (t Target) WithUserinfo() string {
+	if t.Userinfo == "" {
+		return t.String()
+	}
+	return t.Scheme() + "://" + t.Userinfo + "@" + t.Authority() + t.URI
+}
+
 // Scheme returns http or https.
 func (t Target) Scheme() string {
 	scheme, _, _ := strings.Cut(t.Origin, ":")

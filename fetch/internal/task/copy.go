@@ -7,6 +7,7 @@ type Label struct {
 	ContentType        string // cut to 255 bytes
 	ETag, LastModified string // exactly as they were received
 	Filename           string // from Content-Disposition
+	Canonical          string // from Link or from the body, if it was looked for
 }
 
 func (l *Label) fields(r *record) {
@@ -14,6 +15,7 @@ func (l *Label) fields(r *record) {
 	r.string(&l.ETag)
 	r.string(&l.LastModified)
 	r.string(&l.Filename)
+	r.string(&l.Canonical)
 }
 
 // A Copy is what an earlier download of a task's URL left.

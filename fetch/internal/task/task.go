@@ -17,6 +17,7 @@ type Task struct {
 	// FailedBefore is set if an earlier run tried the URL in vain.
 	FailedBefore bool
 	Copy         *Copy
+	Merge        *Merge // nil unless redirects are merged
 
 	Page Chain
 	// Robots is set while the task fetches the robots.txt of Page.At on behalf of its whole host.
@@ -38,6 +39,9 @@ func (t *Task) fields(r *record) {
 	r.bool(&t.Claimed)
 	if present(r, &t.Copy) {
 		t.Copy.fields(r)
+	}
+	if present(r, &t.Merge) {
+		t.Merge.fields(r)
 	}
 	t.Page.fields(r)
 	if present(r, &t.Robots) {
@@ -86,12 +90,16 @@ type Failure struct {
 }
 
 func (f *Failure) fields(r *record) {
-	text(r, &f.Err.Kind)
-	r.string(&f.Err.Detail)
-	number(r, &f.Err.Prospect)
-	r.bool(&f.Err.OldTLS)
+	errorFields(r, &f.Err)
 	number(r, &f.Status)
 	r.string(&f.ContentType)
+}
+
+func errorFields(r *record, e *fault.Error) {
+	text(r, &e.Kind)
+	r.string(&e.Detail)
+	number(r, &e.Prospect)
+	r.bool(&e.OldTLS)
 }
 
 // A Cookie is a Set-Cookie header and the URL that sent it.

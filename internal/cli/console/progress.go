@@ -13,6 +13,8 @@ import (
 type Gauge struct {
 	// Position returns the work done and its total, which is not positive if it is unknown.
 	Position func() (done, total int64)
+	// LeastLeft, if set, returns a time that the rest is known to need, however quick the start was.
+	LeastLeft func() time.Duration
 	// Describe returns the parts of the text, the most important first. Those that do not fit are left out.
 	Describe func(elapsed time.Duration) []string
 }
@@ -64,6 +66,9 @@ func (g Gauge) line(spinner *progressbar.ProgressBar, elapsed time.Duration, col
 		_ = bar.Set64(min(done, total))
 		if done > 0 && done < total && len(parts) > 0 {
 			left := time.Duration(float64(elapsed) * float64(total-done) / float64(done))
+			if g.LeastLeft != nil {
+				left = max(left, g.LeastLeft())
+			}
 			parts = append([]string{parts[0], (left + time.Second).Truncate(time.Second).String() + " left"}, parts[1:]...)
 		}
 	}

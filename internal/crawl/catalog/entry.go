@@ -42,6 +42,8 @@ type Entry struct {
 	Print        dedup.Fingerprint // in the seen set; stored only with Restrictions
 	// IsOneOfMany says that other rows may have this URL and another Print, as under --also.
 	IsOneOfMany bool
+	// ByRedirect says that the URL was not listed: another led to it. The seen set is not told of those.
+	ByRedirect bool
 }
 
 // fields lists what is stored, for both writing and reading. A field has its number for good, and is
@@ -86,13 +88,17 @@ func (e *Entry) fields(key Key, c *codec) {
 		text(c, 34, &k.Filename, e.Filename)
 	}
 	flag(c, 49, &e.IsOneOfMany)
+	flag(c, 50, &e.ByRedirect)
+	if text(c, 51, &e.Canonical, ""); e.Kept != nil {
+		text(c, 52, &e.Kept.Canonical, e.Canonical)
+	}
 }
 
 // withoutSecrets returns a copy of e that is fit to be stored.
 func (e *Entry) withoutSecrets() *Entry {
 	stored := *e
 	stored.URL = redact.URL(e.URL)
-	if e.Err != nil {
+	if e.Err != nil && e.Err.Kind != fetch.KindRedirects { // that kind names a URL for scripts, with no credentials
 		stored.Err = &fetch.Error{Kind: e.Err.Kind, Detail: redact.Text(e.Err.Detail)}
 	}
 	return &stored
