@@ -77,3 +77,6 @@ func (w *CellWriter) Finish() error {
 	w.out.Append(w.footer.encode())
 	return w.out.Flush()
 }
+
+// Size returns about how many bytes the file would have if it ended now.
+func (w *CellWriter) Size() int64 { return w.out.Size() + int64(w.size)/2 }

@@ -21,6 +21,7 @@ type Writer struct {
 	table   *Table // of the last row
 	file    *file  // likewise
 	rowSize int64  // the average in its group
+	size    int64
 
 	noting, copying *selection
 	busy            sync.WaitGroup
@@ -62,6 +63,7 @@ func (w *Writer) Add(t *Table, line int64, raw []byte, added [][]byte) (err erro
 		w.rowSize = g.size / g.rows
 	}
 	s.rows, s.size = append(s.rows, row), s.size+w.rowSize
+	w.size += w.file.info.Size() / w.file.rows
 	if w.table.hasPieces() {
 		s.pieces.data = w.table.appendPiece(s.pieces.data, raw)
 		s.pieces.end()
@@ -117,3 +119,6 @@ func (w *Writer) Close() {
 	w.copier.cursor.Close()
 	w.copier.loader.Close()
 }
+
+// Size returns about how many bytes the file would have if it ended now.
+func (w *Writer) Size() int64 { return w.size }

@@ -93,3 +93,6 @@ func (o *Output) Flush() error {
 	}
 	return o.err
 }
+
+// Size returns how many bytes have been written.
+func (o *Output) Size() int64 { return o.offset }
