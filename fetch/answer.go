@@ -68,15 +68,17 @@ func (p *Pool) serves(a *task.Answer, t *task.Task) bool {
 		return !t.IsBack() && !hasCookiesOf(t, at) && t.Page.Hops+a.Hops < p.cfg.MaxRedirects
 	case a.Status == 0: // one key may cover http and https, of which one is down
 		return strings.HasPrefix(a.FinalURL, at.Origin+"/")
+	case a.Err != nil:
+		return true
 	}
-	return true
+	return isVerified(t.Checksum, &a.Copy)
 }
 
 // taking returns the result of a task that takes another's answer.
 func taking(t *task.Task, a *task.Answer) finished {
 	r := reply{err: a.Err, status: a.Status, contentType: a.ContentType}
 	if a.Err == nil {
-		r.body = body{size: a.Size, sum: a.SHA256, label: a.Label, kept: &a.Copy}
+		r.body = body{size: a.Size, sum: a.SHA256, checksum: a.Checksum, label: a.Label, kept: &a.Copy}
 	}
 	result := newResult(t, r)
 	result.Merged, result.FinalURL, result.Time = true, a.FinalURL, time.UnixMilli(a.Time)

@@ -15,12 +15,13 @@ import (
 
 // A body is what is kept of a page.
 type body struct {
-	size   int64
-	sum    [sha256.Size]byte
-	label  task.Label
-	change Change
-	saved  store.Body // whole, but not yet committed; nil if there is nothing to save
-	kept   *task.Copy // set if the earlier copy stays in its place
+	size     int64
+	sum      [sha256.Size]byte
+	checksum string // that it was found to have
+	label    task.Label
+	change   Change
+	saved    store.Body // whole, but not yet committed; nil if there is nothing to save
+	kept     *task.Copy // set if the earlier copy stays in its place
 }
 
 // receivePage reads a 2xx response. Its error is one of the disk's.
@@ -65,33 +66,30 @@ func (a *attempt) noPage() reply {
 	if a.hop.Status == http.StatusAccepted {
 		return reply{err: fault.New(fault.HTTP, fault.RetryNextRun, "202 Accepted, with no page yet")}
 	}
-	b := body{sum: sha256.Sum256(nil), label: a.hop.Label}
-	a.compare(&b)
-	return reply{body: b}
+	return a.judge(body{sum: sha256.Sum256(nil), label: a.hop.Label}, otherHash(a.task.Checksum))
 }
 
 // readWhole streams a body to the sink.
 func (a *attempt) readWhole(source io.Reader) (r reply, err error) {
-	hash := sha256.New()
+	b, hash, other := body{label: a.hop.Label}, sha256.New(), otherHash(a.task.Checksum)
 	var out io.Writer = hash
+	if other != nil {
+		out = io.MultiWriter(out, other)
+	}
 	if a.sink != nil {
-		if r.saved, err = a.begin(a.task, a.hop); err != nil {
+		if b.saved, err = a.begin(a.task, a.hop); err != nil {
 			return reply{}, err
 		}
-		out = io.MultiWriter(hash, r.saved)
+		out = io.MultiWriter(out, b.saved)
 	}
-	if r.size, r.err, err = a.copyBody(out, source, 0); r.err == nil && err == nil {
-		r.label = a.hop.Label
-		hash.Sum(r.sum[:0])
-		if a.compare(&r.body); r.kept == nil {
+	if b.size, r.err, err = a.copyBody(out, source, 0); r.err == nil && err == nil {
+		hash.Sum(b.sum[:0])
+		if r = a.judge(b, other); r.err == nil && r.kept == nil {
 			return r, nil
 		}
-	} else {
-		r.size = 0
 	}
-	if r.saved != nil {
-		r.saved.Abort()
-		r.saved = nil
+	if r.saved = nil; b.saved != nil {
+		b.saved.Abort()
 	}
 	return r, err
 }

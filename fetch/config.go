@@ -49,6 +49,8 @@ type Config struct {
 	// Describe returns the JSON that follows a body under Tar; nil gives the URL and a few facts. It is
 	// called for one result at a time, but not on the goroutine of deliver.
 	Describe func(Result) []byte
+	// Captions keeps each job's Caption as <hash>.txt under Tar, between the body and its JSON.
+	Captions bool
 	// Durable syncs bodies to the disk, a group at a time, before their results are delivered.
 	Durable bool
 	// KeepPartial leaves large bodies that broke off in Dir, so that a later run can resume them.
@@ -60,6 +62,8 @@ type Config struct {
 	Accept []string
 	// RobotsTags lists the X-Robots-Tag rules that block a page, such as noai or noindex.
 	RobotsTags []string
+	// Excludes, if set, says which hosts no redirect may lead to. It is called from many goroutines.
+	Excludes func(host string) bool
 
 	TempDir string // where up to 4 GiB of waiting jobs spill; "" is the system's folder
 

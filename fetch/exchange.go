@@ -89,11 +89,11 @@ func (a *attempt) plan() {
 	case a.cfg.Head:
 		a.ask.Head = !a.task.Page.UseGET
 	default:
-		if a.task.Copy != nil && a.stillHas(a.task) {
+		if a.task.Copy != nil && a.stillHas(a.task.Copy) {
 			a.copy = a.task.Copy
 		}
-		if !a.planRest() && a.copy != nil && a.copy.FinalURL == a.task.Page.At.String() {
-			a.ask.ETag, a.ask.LastModified = a.copy.ETag, a.copy.LastModified
+		if !a.planRest() && a.canRevalidate() {
+			a.ask.IfChanged(a.copy.Label)
 		}
 	}
 }

@@ -112,11 +112,14 @@ func (p *Pool) Add(job Job) error {
 	if len(key) == 0 {
 		key = []byte(job.URL)
 	}
-	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: hashOf(key), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask()}
+	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: hashOf(key), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask(), Caption: job.Caption}
 	var unusable *fault.Error
 	t.Page.At, unusable = target.Parse(job.URL)
 	if unusable != nil && p.cfg.Head && target.NamesNoServer(job.URL) {
 		unusable = target.ErrNoServer
+	}
+	if unusable == nil && !p.cfg.Head {
+		t.Checksum, unusable = parseChecksum(job.Checksum)
 	}
 	var earlier *task.Answer
 	if p.cfg.MergeRedirects && unusable == nil {

@@ -3,7 +3,6 @@ package fetch
 import (
 	"cmp"
 	"crypto/sha256"
-	"slices"
 	"time"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
@@ -184,10 +183,7 @@ func (p *Pool) earlierAnswer(t *task.Task, r *Result) *task.Answer {
 	if p.sink == nil {
 		answer.Path, answer.Offset = "", 0
 	}
-	// A run that did not merge saved the page under the key that led to it.
-	final, _ := p.cfg.Pages.Key(r.FinalURL)
-	isSaved := func(key [16]byte) bool { return p.stillHas(&task.Task{Key: key, Copy: &answer.Copy}) }
-	if !p.serves(answer, t) || answer.Path != "" && !slices.ContainsFunc([][16]byte{t.Key, hashOf(final)}, isSaved) {
+	if !p.serves(answer, t) || answer.Path != "" && !p.stillHas(&answer.Copy) {
 		return nil
 	}
 	return answer
@@ -218,7 +214,8 @@ func (p *Pool) offer(t *task.Task, r reply, done *finished) {
 		return
 	}
 	// The rest is about the way that the task came, or about this spelling of the URL.
-	done.isShared = r.location == "" && (r.err == nil || r.status != 0 || r.err.Kind != fault.NotTried && r.err.Kind != fault.Robots)
+	done.isShared = r.location == "" && (r.err == nil || r.status != 0 || r.err.Kind != fault.NotTried && r.err.Kind != fault.Robots) &&
+		(r.err == nil || r.err.Kind != fault.Checksum)
 	if done.isShared && t.Key != t.OwnKey() {
 		done.Page, done.PageRedirects = pageURL(t), t.Page.Hops-t.Merge.Hops
 	}

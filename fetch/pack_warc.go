@@ -69,7 +69,8 @@ func (a *attempt) receiveAndRecord() (reply, error) {
 	if isPage && r.err == nil && payload.isCut {
 		r.body, r.err = body{}, fault.Oversize(a.cfg.MaxSize)
 	}
-	if err == nil && isPage && (r.again || r.err != nil && r.err.Kind != fault.HTTP) {
+	isDoubted := r.again && hop.Status == http.StatusNotModified
+	if err == nil && (isDoubted || isPage && (r.again || r.err != nil && r.err.Kind != fault.HTTP)) {
 		record.Abort()
 		hop.Tee(nil)
 		return a.discardRest(r), payload.err

@@ -15,6 +15,11 @@ type Job struct {
 	Key []byte // names the saved file; the URL does if it is empty
 	Tag []byte // the caller's own, handed back in the Result
 
+	// Checksum, unless it is empty, is the MD5, SHA-1 or SHA-256 in hex that the decoded body must have.
+	// Config.Head ignores it.
+	Checksum string
+	Caption  string // see Config.Captions
+
 	// Copy is what an earlier download of the URL left, or nil. With one, the page is asked for only
 	// if it has changed.
 	Copy *Copy
@@ -34,7 +39,7 @@ type Outcome string
 const (
 	OK      Outcome = "ok"      // a 2xx body was read whole, or the copy is current
 	Failed  Outcome = "failed"  // it was not
-	Blocked Outcome = "blocked" // robots.txt, a robots tag or the address guard forbade it
+	Blocked Outcome = "blocked" // robots.txt, a robots tag, the address guard or Config.Excludes forbade it
 	Invalid Outcome = "invalid" // the job holds no URL
 	// Elsewhere is that of a job which another pool ended; see SharedJobs. The result tells no more.
 	Elsewhere Outcome = "elsewhere"
@@ -66,6 +71,7 @@ type Result struct {
 	ETag, LastModified string
 	Filename           string // the name that Content-Disposition suggests, without folders
 	Canonical          string // see Config.FindCanonical
+	Proof              Proof
 
 	// The rest are set only under Config.MergeRedirects.
 	//
@@ -92,11 +98,13 @@ const (
 	KindTooLarge       = Kind(fault.TooLarge)  // Config.MaxSize
 	KindRedirects      = Kind(fault.Redirects) // Config.MaxRedirects, or a Location that is no URL
 	KindScheme         = Kind(fault.Scheme)    // not an http or https URL
-	KindRobots         = Kind(fault.Robots)    // robots.txt forbids the URL, or could not be had
+	KindRobots         = Kind(fault.Robots)    // robots.txt or a robots tag forbids the URL
 	KindPrivate        = Kind(fault.Private)   // the address is not public
 	KindEncoding  Kind = Kind(fault.Encoding)  // the body's content coding cannot be undone
 	KindType      Kind = Kind(fault.Type)      // Config.Accept
 	KindNotTried  Kind = Kind(fault.NotTried)  // no request was made, because of how the host treated others
+	KindExcluded  Kind = Kind(fault.Excluded)  // Config.Excludes
+	KindChecksum  Kind = Kind(fault.Checksum)  // Job.Checksum
 )
 
 // An Error says why a job did not end well.
@@ -126,9 +134,10 @@ func newResult(t *task.Task, r reply) Result {
 		LastModified: r.label.LastModified,
 		Filename:     r.label.Filename,
 		Canonical:    r.label.Canonical,
+		Proof:        Proof{IsDateWeak: r.label.IsDateWeak, Variant: r.label.Variant, Checksum: r.checksum},
 	}
 	if r.kept != nil {
-		result.Path, result.Offset = r.kept.Path, r.kept.Offset
+		result.Path, result.Offset, result.Proof.Stamp = r.kept.Path, r.kept.Offset, r.kept.Stamp
 	}
 	if r.err != nil {
 		result.Err = &Error{Kind: Kind(r.err.Kind), Detail: r.err.Detail, OldTLS: r.err.OldTLS}
@@ -142,7 +151,7 @@ func outcomeOf(err *fault.Error) Outcome {
 		return OK
 	case err == target.ErrNoURL || err == target.ErrNoServer:
 		return Invalid
-	case err.Kind == fault.Robots || err.Kind == fault.Private:
+	case err.Kind == fault.Robots || err.Kind == fault.Private || err.Kind == fault.Excluded:
 		return Blocked
 	}
 	return Failed

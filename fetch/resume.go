@@ -191,8 +191,15 @@ func (a *attempt) readPart(source io.Reader) (reply, error) {
 
 func (a *attempt) finishPart() (r reply, err error) {
 	part := a.part
-	r.size, r.sum, r.label = part.Size(), part.Sum(), part.Label
-	if a.compare(&r.body); a.sink == nil || r.kept != nil {
+	b, other := body{size: part.Size(), sum: part.Sum(), label: part.Label}, otherHash(a.task.Checksum)
+	b.label.Variant = a.hop.Variant // a part's note has none
+	if other != nil {
+		if _, err := part.WriteTo(other); err != nil {
+			a.dropPart()
+			return reply{}, saveError(err)
+		}
+	}
+	if r = a.judge(b, other); r.err != nil || a.sink == nil || r.kept != nil {
 		a.dropPart()
 		return r, nil
 	}

@@ -35,16 +35,27 @@ func (p *Pool) begin(t *task.Task, hop *wire.Hop) (store.Body, error) {
 	if p.records() {
 		return decodedPage{}, nil
 	}
-	saved, err := p.sink.Begin(store.Page{Key: t.Key, URL: t.KeyURL(), ContentType: hop.ContentType})
+	saved, err := p.sink.Begin(p.pageOf(t, hop.Label))
 	return saved, saveError(err)
 }
 
 func (p *Pool) adopt(t *task.Task, label task.Label, path string) (store.Body, error) {
-	return p.sink.Adopt(store.Page{Key: t.Key, URL: t.KeyURL(), ContentType: label.ContentType}, path)
+	return p.sink.Adopt(p.pageOf(t, label), path)
 }
 
-// resumes reports whether a body may be put together from several responses.
-func (p *Pool) resumes() bool { return !p.records() }
+func (p *Pool) pageOf(t *task.Task, label task.Label) store.Page {
+	page := store.Page{Key: t.Key, URL: t.KeyURL(), ContentType: label.ContentType}
+	if p.cfg.Captions {
+		page.Caption = &t.Caption
+	}
+	return page
+}
+
+// resumes reports whether a body may be put together from several responses. If it is not saved, its
+// SHA-256 is all that is kept between them.
+func (a *attempt) resumes() bool {
+	return !a.records() && (a.sink != nil || otherHash(a.task.Checksum) == nil)
+}
 
 // commit makes the task's result of its last reply, and commits the body if there is one.
 func (p *Pool) commit(t *task.Task, r reply) (finished, error) {
@@ -89,9 +100,11 @@ func (p *Pool) flush(group []finished) error {
 		return saveError(err)
 	}
 	for i, f := range group {
-		if f.isPage {
-			at := f.saved.Place()
-			group[i].Path, group[i].Offset = at.Path, at.Offset
+		if !f.isPage {
+			continue
+		}
+		if at := f.saved.Place(); at.Path != f.Path || at.Offset != f.Offset { // a revisit has its copy's place
+			group[i].Path, group[i].Offset, group[i].Proof.Stamp = at.Path, at.Offset, p.sink.Stamp(at)
 		}
 	}
 	return nil

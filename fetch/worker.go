@@ -92,6 +92,9 @@ func (p *Pool) redirect(t *task.Task, location string) *fault.Error {
 	c.At = next
 	c.Hops++
 	t.Cleared = false
+	if p.cfg.Excludes != nil && p.cfg.Excludes(next.Host()) {
+		return fault.New(fault.Excluded, fault.RetryNextRun, "redirected to %s", next.Host())
+	}
 	return nil
 }
 

@@ -68,6 +68,9 @@ func (o *fetchOptions) warnings(result *job.Result) (warnings []error) {
 		warnings = append(warnings, hint.With(fmt.Errorf("%s failed in other runs, and this one did not try again", console.Counted(t.FailedElsewhere, "URL")),
 			"their reports say why; a run that starts after they have ended tries again"))
 	}
+	for _, group := range t.Alike {
+		warnings = append(warnings, describeAlike(group))
+	}
 	if t.OutOfTime && !o.remembers() {
 		warnings = append(warnings, hint.With(errors.New("--stop-after ended the run with URLs left, and the next would start from the top"),
 			"with --state DIR, it goes on from here"))
@@ -153,6 +156,16 @@ func (o *fetchOptions) describeRerun(t *crawl.Totals) error {
 	return fmt.Errorf("a rerun will try %s again", share)
 }
 
+func describeAlike(group crawl.Alike) error {
+	count := console.Counted(group.Count, "URL")
+	if group.SHA256 == "" {
+		return hint.With(fmt.Errorf("%s are ok, but were redirected to one page: %s", count, shortURL(group.URL)),
+			"if that is a login or error page, drop the rows that have it as fetch_final_url")
+	}
+	return hint.With(fmt.Errorf("%s are ok, but have one and the same body, such as %s", count, shortURL(group.URL)),
+		"if that is a placeholder, drop the rows whose fetch_sha256 is %s", group.SHA256)
+}
+
 func shortURL(url string) string {
 	const longest = 200
 	if url = console.MaskPasswords(url); len(url) > longest { // once cut, a password might not be found
@@ -175,6 +188,8 @@ func (o *fetchOptions) cureFor(t crawl.Trouble) string {
 		return ""
 	case kind == fetch.KindRobots:
 		return "if the site's owner allows it, pass --ignore-robots"
+	case kind == fetch.KindChecksum:
+		return "check that the column of --verify has the hashes of these bodies"
 	case kind == fetch.KindTooLarge:
 		return "raise --max-size" + andForget
 	case kind == fetch.KindType:

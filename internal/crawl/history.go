@@ -1,6 +1,7 @@
 package crawl
 
 import (
+	"net/http"
 	"os"
 	"path"
 	"path/filepath"
@@ -39,6 +40,11 @@ func (h *history) shape(job *fetch.Job, earlier *catalog.Entry) {
 		job.Copy.Path, job.Copy.Offset = "", 0
 	case kept.Path != "":
 		job.Copy = kept
+	}
+	// Release 0.2.0 did not note whether a 206 was all of the page.
+	if job.Copy != nil && earlier.Status == http.StatusPartialContent && job.Copy.Proof.Variant == "" {
+		job.Copy = new(*job.Copy)
+		job.Copy.ETag, job.Copy.LastModified = "", ""
 	}
 }
 
@@ -135,7 +141,7 @@ func (h *history) keep(old *fetch.Copy, r *fetch.Result) *fetch.Copy {
 	switch {
 	case old == nil:
 	case old.SHA256 == r.SHA256 && r.Path == "":
-		kept.Path, kept.Offset, kept.Time = old.Path, old.Offset, old.Time
+		kept.Path, kept.Offset, kept.Time, kept.Proof.Stamp = old.Path, old.Offset, old.Time, old.Proof.Stamp
 	case differInEnding(old.Path, r.Path):
 		_ = os.Remove(filepath.Join(h.Fetch.Dir, old.Path)) // if it stays, it costs only space
 	}

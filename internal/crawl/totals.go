@@ -28,6 +28,7 @@ type Totals struct {
 
 	Troubles   []Trouble
 	WorstHosts []HostCount // those with the most failures, the worst first
+	Alike      []Alike     // the largest first
 
 	Requests, Received int64 // as in fetch.Pool.Progress
 	Large              Transfers
@@ -65,7 +66,8 @@ func (t *Totals) Done() int64 { return t.OK + t.Failed + t.Blocked + t.Invalid }
 // A tally keeps the totals.
 type tally struct {
 	Totals
-	byHost   map[string]int64
+	byHost   frequent[string]
+	likeness likeness
 	rowsLeft bool // the time ran out before the input did
 }
 
@@ -106,6 +108,7 @@ func (t *tally) addPage(r *fetch.Result) {
 	if t.OK++; r.SHA256 != [len(r.SHA256)]byte{} && !r.Merged { // a link check reads no body
 		t.Bytes += r.Size
 	}
+	t.likeness.add(r)
 	switch r.Change {
 	case fetch.New:
 		t.New++
@@ -131,26 +134,12 @@ func (t *tally) addTrouble(r *fetch.Result) {
 	t.Troubles[i].Count++
 }
 
-// blame counts a failure for its host. Past maxHosts it takes one off every count instead, as Misra
-// and Gries do, so a count is too low by at most one for each maxHosts failures.
+// blame counts a failure for its host.
 func (t *tally) blame(finalURL string) {
-	const maxHosts = 4096
 	_, rest, _ := strings.Cut(finalURL, "://")
 	authority, _, _ := strings.Cut(rest, "/")
-	host := (&url.URL{Host: authority}).Hostname()
-	if t.byHost == nil {
-		t.byHost = map[string]int64{}
-	}
-	switch {
-	case host == "":
-	case t.byHost[host] > 0 || len(t.byHost) < maxHosts:
-		t.byHost[strings.Clone(host)]++
-	default:
-		for host := range t.byHost {
-			if t.byHost[host]--; t.byHost[host] == 0 {
-				delete(t.byHost, host)
-			}
-		}
+	if host := (&url.URL{Host: authority}).Hostname(); host != "" {
+		t.byHost.add(strings.Clone(host), func() string { return "" })
 	}
 }
 
@@ -160,8 +149,9 @@ func (t *tally) snapshot() Totals {
 	totals := t.Totals
 	totals.Troubles = slices.Clone(t.Troubles)
 	totals.OutOfTime = t.OutOfTime && (t.rowsLeft || t.Done() < t.Queued)
-	for host, count := range t.byHost {
-		totals.WorstHosts = append(totals.WorstHosts, HostCount{host, count})
+	totals.Alike = t.likeness.groups(t.OK)
+	for host, failures := range t.byHost {
+		totals.WorstHosts = append(totals.WorstHosts, HostCount{host, failures.count})
 		worst := totals.WorstHosts
 		slices.SortFunc(worst, func(a, b HostCount) int { return cmp.Or(cmp.Compare(b.Count, a.Count), cmp.Compare(a.Host, b.Host)) })
 		totals.WorstHosts = worst[:min(len(worst), named)]

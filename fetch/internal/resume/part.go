@@ -70,6 +70,11 @@ func (p *Part) Write(data []byte) (int, error) {
 	return len(data), p.writeNote()
 }
 
+// WriteTo copies the bytes so far of a part that has a file.
+func (p *Part) WriteTo(w io.Writer) (int64, error) {
+	return io.Copy(w, io.NewSectionReader(p.file, 0, p.size))
+}
+
 // writeNote writes over the last note, which is never longer, so that a kill finds a whole one.
 func (p *Part) writeNote() error {
 	if p.noted = p.size; !p.notes {

@@ -116,7 +116,7 @@ func (s *Shelf) Begin(key [16]byte, at target.Target, from Source) (*Part, error
 	}
 	p.path = filepath.Join(s.dir, rand.Text())
 	var err error
-	if p.file, err = os.OpenFile(p.path+bodySuffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
+	if p.file, err = os.OpenFile(p.path+bodySuffix, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o666); err != nil {
 		return nil, err
 	}
 	return p, nil

@@ -39,6 +39,14 @@ func (s *files) Close() error {
 	return nil
 }
 
+// Stamp spares the look at each file where nothing of the run is meant to last.
+func (s *files) Stamp(at Place) Stamp {
+	if !s.durable {
+		return 0
+	}
+	return stampFile(s.path(at.Path))
+}
+
 // A looseBody is a body in its temporary file.
 type looseBody struct {
 	file  *os.File

@@ -28,8 +28,8 @@ type format interface {
 	scan(p *pack, content *io.SectionReader) error
 	// end writes what comes after the last entry, or beside the pack.
 	end(p *pack) error
-	// holds reports whether entry begins with a certain body.
-	holds(entry io.Reader, key [16]byte, size int64) bool
+	// holds reports whether entry begins with the whole body of c.
+	holds(entry io.Reader, c Copy) bool
 }
 
 var errForeign = errors.New("not a pack of a known version")
@@ -175,10 +175,15 @@ func (s *packs) Flush(group []Body) error {
 }
 
 // Has takes only a WARC's record for a copy under WARC, since a revisit must refer to one.
-func (s *packs) Has(c Copy) bool {
-	_, isOwn := s.format.serial(c.Path)
-	return (isOwn || s.cfg.Layout != WARC) && s.folder.Has(c)
+func (s *packs) Has(c Copy) (Stamp, bool) {
+	if _, isOwn := s.format.serial(c.Path); !isOwn && s.cfg.Layout == WARC {
+		return 0, false
+	}
+	return s.folder.Has(c)
 }
+
+// Stamp has none to give, since the pack is still growing.
+func (s *packs) Stamp(Place) Stamp { return 0 }
 
 func (s *packs) Close() error {
 	defer s.release()

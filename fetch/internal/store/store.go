@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"io"
 	"path/filepath"
-	"time"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/store/warc"
 	"github.com/urlsieve/urlsieve/fetch/internal/target"
@@ -48,6 +47,8 @@ type Page struct {
 	Key         [16]byte      // the start of the key's SHA-256
 	URL         target.Target // of the job, before any redirect
 	ContentType string
+	// Caption, unless it is nil, is kept beside the body under the layout Tar.
+	Caption *string
 	// Exchange is for the layout WARC, which needs no more. It may change until Commit.
 	Exchange *warc.Exchange
 }
@@ -61,10 +62,9 @@ type Place struct {
 // A Copy is what is known of a body that was saved earlier.
 type Copy struct {
 	Place
-	Key    [16]byte
 	Size   int64
 	SHA256 [sha256.Size]byte
-	Time   time.Time // when it was last known to be in its place, to the millisecond
+	Stamp  Stamp // of its file, when it was last known to be right; 0 if that is not known
 }
 
 // A Sink takes bodies, many at a time. An error from it, or from one of its bodies, ends the run.
@@ -78,7 +78,10 @@ type Sink interface {
 	// When it returns they are in their places.
 	Flush(group []Body) error
 	// Has reports whether a body that was saved earlier is still there, and can stand for a new one.
-	Has(Copy) bool
+	// The stamp spares a later call from reading it.
+	Has(Copy) (Stamp, bool)
+	// Stamp returns that of the file in which a body has just been put, or 0.
+	Stamp(Place) Stamp
 	// Close is called once no body is being written.
 	Close() error
 }

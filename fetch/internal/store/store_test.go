@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"compress/gzip"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -193,19 +194,20 @@ func TestSinkAdoptsAFile(t *testing.T) {
 
 func TestSinkKnowsItsCopies(t *testing.T) {
 	forEachSink(t, func(t *testing.T, cfg Config) {
-		copyAt := func(at Place) Copy {
-			return Copy{Place: at, Key: pageOf(2).Key, Size: 700, SHA256: sha256.Sum256(noise(2, 700))}
+		has := func(sink Sink, c Copy) bool {
+			_, has := sink.Has(c)
+			return has
 		}
 		sink := mustOpen(t, cfg)
-		save(t, sink, pageOf(1), noise(1, 700))
-		at := save(t, sink, pageOf(2), noise(2, 700))
-		if !sink.Has(copyAt(at)) {
+		save(t, sink, pageOf(1), noise(1, 7000))
+		c := Copy{Place: save(t, sink, pageOf(2), noise(2, 7000)), Size: 7000, SHA256: sha256.Sum256(noise(2, 7000))}
+		if !has(sink, c) {
 			t.Error("the run that saved it has no copy")
 		}
 		check(t, sink.Close())
 		for name, layout := range layouts {
 			later := mustOpen(t, Config{Dir: cfg.Dir, Layout: layout})
-			if want := layout != WARC || cfg.Layout == WARC; later.Has(copyAt(at)) != want {
+			if want := layout != WARC || cfg.Layout == WARC; has(later, c) != want {
 				t.Errorf("under %s, Has is not %t", name, want)
 			}
 			check(t, later.Close())
@@ -213,16 +215,31 @@ func TestSinkKnowsItsCopies(t *testing.T) {
 
 		sink = mustOpen(t, cfg)
 		defer sink.Close()
-		if cfg.Layout == Tar && sink.Has(copyAt(Place{Path: at.Path})) {
-			t.Error("another page's body passes for the copy")
+		other := c
+		if other.SHA256[0]++; has(sink, other) {
+			t.Error("another body of the same size passes")
 		}
-		if sink.Has(copyAt(Place{"../" + filepath.Base(cfg.Dir) + "/" + at.Path, at.Offset})) {
+		if other.Stamp, _ = sink.Has(c); !has(sink, other) {
+			t.Error("a file that has its stamp was read")
+		}
+		c.Stamp = other.Stamp
+		if other.Path = "../" + filepath.Base(cfg.Dir) + "/" + c.Path; has(sink, other) {
 			t.Error("a path that leaves the folder passes")
 		}
-		if check(t, os.Truncate(filepath.Join(cfg.Dir, at.Path), at.Offset+20)); sink.Has(copyAt(at)) {
-			t.Error("a copy that is cut short passes")
+		path := filepath.Join(cfg.Dir, c.Path)
+		content, old := must(os.ReadFile(path)), time.Now().Add(-time.Hour)
+		content[c.Offset+3000]++
+		if check(t, errors.Join(os.WriteFile(path, content, 0o666), os.Chtimes(path, old, old))); has(sink, c) {
+			t.Error("an older file of the same size passes")
 		}
-		if check(t, os.Remove(filepath.Join(cfg.Dir, at.Path))); sink.Has(copyAt(at)) {
+		content[c.Offset+3000]--
+		if check(t, os.WriteFile(path, content, 0o666)); !has(sink, c) {
+			t.Error("a file that was restored does not pass")
+		}
+		if check(t, os.Truncate(path, c.Offset+6000)); has(sink, c) {
+			t.Error("a copy that is cut inside its body passes")
+		}
+		if check(t, os.Remove(path)); has(sink, c) {
 			t.Error("a copy that is gone passes")
 		}
 	})

@@ -22,11 +22,11 @@ import (
 const (
 	tarBlock = 512
 	// The owner and group of each member name the format and its version, since a member that did so
-	// would be taken for a sample.
-	tarOwner, tarVersion = "urlsieve", "v1"
+	// would be taken for a sample. A release that knows only v1 would cut an entry with a caption in two.
+	tarOwner, plainVersion, captionVersion = "urlsieve", "v1", "v2"
 )
 
-// tarFormat writes WebDataset shards. An entry is two members, the body and its description, which
+// tarFormat writes WebDataset shards. An entry is the body, perhaps a caption, and a description, which
 // readers join into one sample because their names are equal up to the first dot.
 type tarFormat struct{}
 
@@ -42,12 +42,24 @@ func (tarFormat) begin(io.Writer, string) error { return nil }
 func (tarFormat) add(b *packedBody, describe func(Place) []byte) error {
 	sample := hex.EncodeToString(b.page.Key[:])
 	return b.append(sample, func(w io.Writer) error {
-		out, description := tar.NewWriter(w), describe(b.place)
-		return cmp.Or(
-			addMember(out, sample+"."+memberEnding(b), b.size, &b.spool),
-			addMember(out, sample+".json", int64(len(description)), bytes.NewReader(description)),
-			out.Flush(),
-		)
+		out, version, ending := tar.NewWriter(w), plainVersion, memberEnding(b)
+		caption := b.page.Caption
+		if caption != nil {
+			version = captionVersion
+		}
+		if ending == "json" || ending == "txt" && caption != nil {
+			ending = "body." + ending
+		}
+		add := func(ending string, size int64, content io.WriterTo) error {
+			return addMember(out, &tar.Header{Name: sample + "." + ending, Size: size, Gname: version}, content)
+		}
+		err := add(ending, b.size, &b.spool)
+		if caption != nil {
+			text := strings.NewReader(strings.ToValidUTF8(*caption, "\ufffd"))
+			err = cmp.Or(err, add("txt", text.Size(), text))
+		}
+		description := bytes.NewReader(describe(b.place))
+		return cmp.Or(err, add("json", description.Size(), description), out.Flush())
 	})
 }
 
@@ -61,7 +73,7 @@ func memberEnding(b *packedBody) string {
 	case !isUTF8(&b.spool):
 		return "bin"
 	case ending == "json" && mayBeJSON(&b.spool):
-		return "body.json"
+		return ending
 	}
 	return "txt"
 }
@@ -84,10 +96,9 @@ func mayBeJSON(content *spool) bool {
 }
 
 // addMember writes USTAR, or PAX for a size of 8 GiB or more.
-func addMember(out *tar.Writer, name string, size int64, content io.WriterTo) error {
-	err := out.WriteHeader(&tar.Header{
-		Name: name, Size: size, Mode: 0o644, ModTime: time.Now().Truncate(time.Second), Uname: tarOwner, Gname: tarVersion,
-	})
+func addMember(out *tar.Writer, header *tar.Header, content io.WriterTo) error {
+	header.Mode, header.ModTime, header.Uname = 0o644, time.Now().Truncate(time.Second), tarOwner
+	err := out.WriteHeader(header)
 	if err == nil {
 		_, err = content.WriteTo(out)
 	}
@@ -96,16 +107,16 @@ func addMember(out *tar.Writer, name string, size int64, content io.WriterTo) er
 
 func (tarFormat) scan(p *pack, content *io.SectionReader) error {
 	in := tar.NewReader(content)
-	for members := 1; ; members++ {
+	for isFirst := true; ; isFirst = false {
 		header, err := in.Next()
-		if members == 1 && errors.Is(err, tar.ErrHeader) || err == nil && (header.Uname != tarOwner || header.Gname != tarVersion) {
+		if isFirst && errors.Is(err, tar.ErrHeader) || err == nil && (header.Uname != tarOwner || header.Gname != plainVersion && header.Gname != captionVersion) {
 			return errForeign
 		}
 		if err != nil {
 			return diskError(err)
 		}
 		start, _ := content.Seek(0, io.SeekCurrent)
-		if end := start + (header.Size+tarBlock-1)/tarBlock*tarBlock; members%2 == 0 && end <= content.Size() {
+		if end := start + (header.Size+tarBlock-1)/tarBlock*tarBlock; isDescription(header) && end <= content.Size() {
 			p.size = end
 		}
 	}
@@ -114,13 +125,21 @@ func (tarFormat) scan(p *pack, content *io.SectionReader) error {
 // end adds the two blocks of zeros as a hole, for which even a full disk has room.
 func (tarFormat) end(p *pack) error { return p.file.Truncate(p.size + 2*tarBlock) }
 
-// holds looks at the name too, since a pack that was moved away may have left its number to another.
-func (tarFormat) holds(entry io.Reader, key [16]byte, size int64) bool {
+func (tarFormat) holds(entry io.Reader, c Copy) bool {
 	in := tar.NewReader(entry)
-	header, err := in.Next()
-	if err != nil || header.Size != size || !strings.HasPrefix(header.Name, hex.EncodeToString(key[:])) {
+	if _, err := in.Next(); err != nil || !c.is(in) {
 		return false
 	}
-	_, err = in.Next() // the description, after the whole body
-	return err == nil
+	for {
+		if header, err := in.Next(); err != nil || isDescription(header) {
+			_, readErr := io.Copy(io.Discard, in)
+			return err == nil && readErr == nil
+		}
+	}
+}
+
+// isDescription reports whether a member is the last of its entry.
+func isDescription(member *tar.Header) bool {
+	_, ending, _ := strings.Cut(member.Name, ".")
+	return ending == "json"
 }

@@ -2,6 +2,9 @@ package store
 
 import (
 	"archive/tar"
+	"bytes"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path"
@@ -35,5 +38,21 @@ func TestEndingsGoByTheBytes(t *testing.T) {
 		if pack.Close(); path.Ext(file.Path) != "."+c.file || member != c.member {
 			t.Errorf("%q, %.20q: saved as %s and %s", c.label, c.body, file.Path, member)
 		}
+	}
+}
+
+// The sample was left by a run that was killed after the caption of its second download.
+func TestPackWithCaptionsIsCutBackToAWholeSample(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS("testdata/v2")))
+	check(t, mustOpen(t, Config{Dir: dir, Layout: Tar}).Close())
+	members := tar.NewReader(bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "00000.tar")))))
+	var got string
+	for header, err := members.Next(); !errors.Is(err, io.EOF); header, err = members.Next() {
+		check(t, err)
+		got += fmt.Sprintf("%s %.8s|", path.Ext(header.Name), must(io.ReadAll(members)))
+	}
+	if got != `.html <p>a cat|.txt a cat|.json {"fetch_|` {
+		t.Errorf("got %s", got)
 	}
 }

@@ -152,7 +152,4 @@ func (warcFormat) end(p *pack) error {
 	return durable.SyncDir(p.folder.dir)
 }
 
-// holds needs no key, since the time in a pack's name keeps it from being used again.
-func (warcFormat) holds(entry io.Reader, _ [16]byte, _ int64) bool {
-	return warc.ResponseAt(entry) != nil
-}
+func (warcFormat) holds(entry io.Reader, c Copy) bool { return warc.HoldsPage(entry, c.SHA256, c.is) }

@@ -7,6 +7,8 @@ type Label struct {
 	ContentType        string // cut to 255 bytes
 	ETag, LastModified string // exactly as they were received
 	Filename           string // from Content-Disposition
+	IsDateWeak         bool   // LastModified is too near the response's own date to show a later change
+	Variant            string // which headers of the request chose the body, and a hash of them
 	Canonical          string // from Link or from the body, if it was looked for
 }
 
@@ -15,6 +17,8 @@ func (l *Label) fields(r *record) {
 	r.string(&l.ETag)
 	r.string(&l.LastModified)
 	r.string(&l.Filename)
+	r.bool(&l.IsDateWeak)
+	r.string(&l.Variant)
 	r.string(&l.Canonical)
 }
 
@@ -26,7 +30,9 @@ type Copy struct {
 	SHA256   [sha256.Size]byte
 	Path     string
 	Offset   int64
-	Time     int64 // in milliseconds since 1970, or 0
+	Time     int64  // in milliseconds since 1970, or 0
+	Stamp    int64  // of its file
+	Checksum string // that it was found to have
 }
 
 func (c *Copy) fields(r *record) {
@@ -37,4 +43,6 @@ func (c *Copy) fields(r *record) {
 	r.string(&c.Path)
 	number(r, &c.Offset)
 	number(r, &c.Time)
+	number(r, &c.Stamp)
+	r.string(&c.Checksum)
 }

@@ -11,9 +11,11 @@ import (
 // A Task is a job under way. Between two requests it waits in a queue, perhaps on disk, so that no
 // worker waits with it.
 type Task struct {
-	URL string
-	Tag []byte
-	Key [16]byte // the start of the key's SHA-256
+	URL      string
+	Tag      []byte
+	Key      [16]byte // the start of the key's SHA-256
+	Checksum string   // in lower case
+	Caption  string
 	// FailedBefore is set if an earlier run tried the URL in vain.
 	FailedBefore bool
 	Copy         *Copy
@@ -34,6 +36,8 @@ func (t *Task) fields(r *record) {
 	r.array(t.Key[:])
 	r.string(&t.URL)
 	r.bytes(&t.Tag)
+	r.string(&t.Checksum)
+	r.string(&t.Caption)
 	r.bool(&t.FailedBefore)
 	r.bool(&t.Cleared)
 	r.bool(&t.Claimed)

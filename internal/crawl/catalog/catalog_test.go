@@ -66,12 +66,34 @@ func TestStoredSampleAndNewCatalogAgree(t *testing.T) {
 	}
 }
 
+// laterEntry is that of testdata/format1-later, with the fields that release 0.2.0 passes over.
+func laterEntry() *Entry {
+	e := sampleEntries()["https://example.com/b"]
+	e.IsOneOfMany, e.Kept.Canonical = true, "https://example.com/canonical"
+	e.Kept.Proof = fetch.Proof{Stamp: -7, IsDateWeak: true, Variant: "cookie\n01234567", Checksum: "d41d8cd98f00b204e9800998ecf8427e"}
+	return e
+}
+
 // A field that is added to fetch.Copy must be stored too, or the next run would get a false one.
 func TestEveryFieldOfACopyIsStored(t *testing.T) {
-	kept := reflect.ValueOf(sampleEntries()["https://example.com/b"].Kept).Elem()
-	for field, value := range kept.Fields() {
-		if value.IsZero() {
-			t.Errorf("the sample has no %s", field.Name)
+	want, made := laterEntry(), Of(t.TempDir())
+	for _, part := range []reflect.Value{reflect.ValueOf(*want.Kept), reflect.ValueOf(want.Kept.Proof)} {
+		for field, value := range part.Fields() {
+			if value.IsZero() {
+				t.Errorf("the sample has no %s", field.Name)
+			}
+		}
+	}
+	put(t, made, map[Key]*Entry{"b": want})
+	for _, c := range []*Catalog{made, Of("testdata/format1-later")} {
+		var rows []dedup.Fingerprint
+		scanErr := c.ScanRestricted(t.Context(), []Restrictions{want.Restrictions}, func(row dedup.Fingerprint) error {
+			rows = append(rows, row)
+			return nil
+		})
+		got, err := c.Get([]Key{"b"})
+		if err := errors.Join(scanErr, err); err != nil || !reflect.DeepEqual(got[0], want) || !slices.Equal(rows, []dedup.Fingerprint{want.Print}) {
+			t.Errorf("%s: got %+v and %v, %v", c.path, got, rows, err)
 		}
 	}
 }

@@ -31,7 +31,7 @@ type Restrictions string
 
 // An Entry is what is known of one URL.
 type Entry struct {
-	// Result is the latest. Its Tag is not stored, nor are the credentials in its URLs. Its Settled
+	// Result is the latest. Its Tag and Proof are not stored, nor are the credentials in its URLs. Its Settled
 	// says whether the seen set was told.
 	fetch.Result
 	// Kept is the last body that was read whole, or nil. It outlasts failures and link checks.
@@ -86,6 +86,10 @@ func (e *Entry) fields(key Key, c *codec) {
 		text(c, 32, &k.ETag, e.ETag)
 		text(c, 33, &k.LastModified, e.LastModified)
 		text(c, 34, &k.Filename, e.Filename)
+		number(c, 35, &k.Proof.Stamp, 0)
+		flag(c, 36, &k.Proof.IsDateWeak)
+		text(c, 37, &k.Proof.Variant, "")
+		text(c, 38, &k.Proof.Checksum, "")
 	}
 	flag(c, 49, &e.IsOneOfMany)
 	flag(c, 50, &e.ByRedirect)

@@ -103,6 +103,7 @@ func TestPeers(t *testing.T) {
 	files := crawl(t)
 	t.Run("gowarc", func(t *testing.T) { checkWithGowarc(t, files) })
 	t.Run("warcio", func(t *testing.T) { checkWithWarcio(t, files) })
+	t.Run("wabac", func(t *testing.T) { checkWithWabac(t, files) })
 }
 
 func checkWithGowarc(t *testing.T, files []string) {

@@ -18,7 +18,7 @@ func (r *Record) Listing() Listing {
 	var about struct {
 		URL    string `json:"url"`
 		Mime   string `json:"mime,omitempty"`
-		Status int    `json:"status,string"`
+		Status int    `json:"status,string,omitempty"`
 		Digest string `json:"digest"`
 	}
 	about.URL, about.Status = r.get(fieldURI), statusOf(r.head)

@@ -63,10 +63,11 @@ func (e *Exchange) Records(payload io.WriterTo, original Header) (request, respo
 			field{fieldPayloadDigest, original.get(fieldPayloadDigest)})
 	}
 
-	truncated := e.Truncated
+	head, truncated := storedHead(e.Response, size), e.Truncated
 	switch {
 	case original != nil && statusOf(e.Response) == http.StatusNotModified:
-		response = revisit("server-not-modified")
+		// A replay takes a revisit's head if it has one, and would then answer with an empty 304.
+		response, head, truncated = revisit("server-not-modified"), nil, ""
 	case original != nil && original.get(fieldPayloadDigest) == sum && truncated == "":
 		response, truncated = revisit("identical-payload-digest"), TooLong // as the profile demands of a head alone
 	default:
@@ -77,7 +78,7 @@ func (e *Exchange) Records(payload io.WriterTo, original Header) (request, respo
 		response.Header = append(response.Header, field{"WARC-Truncated", truncated})
 	}
 	request = record("request", requestID, responseID)
-	request.head, response.head = e.Request, storedHead(e.Response, size)
+	request.head, response.head = e.Request, head
 	return request, response, cmp.Or(
 		request.describeBlock("application/http;msgtype=request"),
 		response.describeBlock("application/http;msgtype=response"))

@@ -2,6 +2,7 @@ package warc
 
 import (
 	"bufio"
+	"crypto/sha256"
 	"errors"
 	"io"
 	"strings"
@@ -62,6 +63,28 @@ func ResponseAt(file io.Reader) Header {
 		return header
 	}
 	return nil
+}
+
+// HoldsPage reports whether file begins with a whole response whose payload has the hash sum, or once
+// it is out of gzip passes isPage. That is the only coding that is asked for; in another, any page will do.
+func HoldsPage(file io.Reader, sum [sha256.Size]byte, isPage func(io.Reader) bool) bool {
+	r := NewReader(file)
+	header, err := r.readHeader()
+	if err != nil || !header.IsResponse() {
+		return false
+	}
+	head, _ := r.readToBlankLine()                                // an error comes again below
+	isRight := header.get(fieldPayloadDigest) == labelled(sum[:]) // for which the member's checksum vouches
+	switch coding := strings.ToLower(strings.Join(valuesOf(head, "Content-Encoding"), ",")); {
+	case isRight, coding == "":
+	case coding == "gzip", coding == "x-gzip":
+		page, err := gzip.NewReader(r.text)
+		isRight = err == nil && isPage(page)
+	default:
+		isRight = true
+	}
+	_, err = io.Copy(io.Discard, r.text)
+	return err == nil && isRight
 }
 
 func (r *Reader) readHeader() (header Header, err error) {

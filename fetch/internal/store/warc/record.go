@@ -85,8 +85,10 @@ func (r *Record) IsOwnInfo() bool {
 // describeBlock completes the header.
 func (r *Record) describeBlock(contentType string) error {
 	sum, size, err := digest(r.writeBlock)
-	r.Header = append(r.Header,
-		field{"WARC-Block-Digest", sum}, field{"Content-Type", contentType}, field{"Content-Length", strconv.FormatInt(size, 10)})
+	if r.Header = append(r.Header, field{"WARC-Block-Digest", sum}); size > 0 {
+		r.Header = append(r.Header, field{"Content-Type", contentType})
+	}
+	r.Header = append(r.Header, field{"Content-Length", strconv.FormatInt(size, 10)})
 	return err
 }
 
@@ -99,11 +101,13 @@ func (r *Record) writeBlock(w io.Writer) (int64, error) {
 	return int64(n) + more, err
 }
 
-func digest(write func(io.Writer) (int64, error)) (labelled string, size int64, err error) {
+func digest(write func(io.Writer) (int64, error)) (sum string, size int64, err error) {
 	hash := sha256.New()
 	size, err = write(hash)
-	return "sha256:" + hex.EncodeToString(hash.Sum(nil)), size, err
+	return labelled(hash.Sum(nil)), size, err
 }
+
+func labelled(sum []byte) string { return "sha256:" + hex.EncodeToString(sum) }
 
 // newID returns a random UUID, of version 4.
 func newID() string {
