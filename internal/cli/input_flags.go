@@ -28,7 +28,7 @@ func (o *jobOptions) inputFlags() flags.Group {
 		{Name: "base", Value: "URL", Set: flags.Into(&o.Input.Base, rows.ParseBase),
 			Usage: "resolve relative links, such as /about, against this URL; rows stay as written"},
 		{Name: "split", Value: "SEP", Set: flags.Into(&o.Input.Split, parseSeparator),
-			Usage: `a cell holds several URLs with this between them, such as '|' or '\n'; each gets its own row`},
+			Usage: `a cell holds several URLs with this between them, such as '|' or '\n', or urls if it is prose; each gets its own row`},
 		{Name: "member", Value: "GLOB", Repeatable: true, Set: func(glob string) error {
 			o.Input.Members = append(o.Input.Members, glob)
 			return nil

@@ -3,7 +3,9 @@ package job
 import (
 	"fmt"
 
+	"github.com/urlsieve/urlsieve/internal/choose/facet"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
 
 // Chosen is what a run's Choices did.
@@ -35,12 +37,28 @@ func (r *run) chosen(counts Counts) Chosen {
 			fmt.Errorf("--max-per had no room for %d of its counters, so some groups may have passed more rows", b.Forgotten()),
 			"raise --capacity or --memory"))
 	}
-	if counts.FirstNumber != "" && counts.FirstText != "" {
+	c.Warnings = append(c.Warnings, counts.Ranks.Warnings("--keep "+r.Choices.keepValue())...)
+	if lack := counts.Lack(); lack.Files > 0 {
+		c.Warnings = append(c.Warnings, r.lackWarning(lack))
+	}
+	if _, isGroup := facet.ByName(r.Emit); isGroup && r.Choices.Count {
 		c.Warnings = append(c.Warnings, hint.With(
-			fmt.Errorf("%s: --keep %s found text here, and a number at %s; a number wins against text", counts.FirstText, r.Choices.keepValue(), counts.FirstNumber),
-			"a number is written as 1200, -0.5 or 1e6, with no unit and no separator of thousands"))
+			fmt.Errorf("--count gives the rows of each URL, not of each %s", r.Emit),
+			"for the URLs of each %[1]s, leave it out: urlsieve --emit %[1]s FILE | sort | uniq -c", r.Emit))
 	}
 	return c
+}
+
+func (o *Options) lackWarning(lack pipeline.Lack) error {
+	flag, harm := "--keep "+o.Choices.keepValue(), "its rows lose to any that has one"
+	if lack.Field < len(o.Keys.Also) {
+		flag, harm = "--also "+o.Keys.Also[lack.Field], "that does not tell its rows apart"
+	}
+	warning := fmt.Errorf("%s: no row has a value for %s, so %s", lack.First, flag, harm)
+	if lack.Files > 1 {
+		warning = fmt.Errorf("%w; %d files in all lack such a value", warning, lack.Files)
+	}
+	return hint.With(warning, "check that the column or field has this name in every file")
 }
 
 func (r *Result) choiceStats() (filteredBy map[string]int64, limitReached *bool) {

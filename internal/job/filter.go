@@ -19,6 +19,7 @@ func Normalize(ctx context.Context, o Options, w Watcher) *Result {
 	if o.Emit == "row" && !slices.ContainsFunc(o.Added, func(c format.Column) bool { return c.Name == output.KeyColumn.Name }) {
 		o.Added = append([]format.Column{output.KeyColumn}, o.Added...)
 	}
+	o.Input.KeepBlank = o.Emit == "key" && o.Invalid != "drop"
 	return carryOut(ctx, o, rowsCommand(&o, false), w, (*run).writeRows)
 }
 

@@ -170,7 +170,10 @@ func (c *choices) run(t *testing.T, random *rand.Rand, all []row, config pipelin
 	p := pipeline.New(config)
 	check(t, p.Run(t.Context()))
 	counts = p.Counts()
-	counts.FirstInvalid, counts.FirstInvalidReason, counts.FirstNumber, counts.FirstText = "", nil, "", ""
+	counts = pipeline.Counts{
+		Unique: counts.Unique, Duplicates: counts.Duplicates, Invalid: counts.Invalid, Filtered: counts.Filtered, Held: counts.Held,
+		ByFilter: counts.ByFilter, OverCap: counts.OverCap, LimitReached: counts.LimitReached,
+	}
 	return fates, counts
 }
 

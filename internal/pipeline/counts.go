@@ -1,6 +1,10 @@
 package pipeline
 
-import "math"
+import (
+	"math"
+
+	"github.com/urlsieve/urlsieve/internal/choose/keep"
+)
 
 // Counts says what became of the rows so far.
 type Counts struct {
@@ -17,8 +21,9 @@ type Counts struct {
 	FirstInvalid       string
 	FirstInvalidReason error
 	FirstNotUTF8       string // of a URL
-	FirstNumber        string // of a cell that the Chooser compared
-	FirstText          string // likewise
+
+	Ranks keep.Doubts // about the cells that the Chooser compared
+	lacks lackWatch
 }
 
 // Rows returns the number of rows that were judged.

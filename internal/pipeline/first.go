@@ -10,6 +10,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/choose/caps"
 	"github.com/urlsieve/urlsieve/internal/choose/keep"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 var statusOf = [...]Status{dedup.New: Unique, dedup.Seen: Duplicate, dedup.Held: held, dedup.Refused: overCap}
@@ -29,9 +30,9 @@ type firstPass struct {
 	entries  keep.Entries
 	gate     batchGate
 
-	// Each is a row of the batch, or -1.
-	firstInvalid int
-	firstOfKind  [keep.Number + 1]int
+	firstInvalid int // a row of the batch, or -1
+	ranks        keep.Sightings
+	filled       []bool // for a lackWatch
 
 	found       []bool
 	cell, rank  []byte
@@ -51,7 +52,7 @@ func (w *firstPass) prepare() {
 	if len(b.File.Also) > 0 {
 		b.identify()
 	}
-	w.prints, w.firstOfKind = w.prints[:0], [...]int{-1, -1, -1, -1}
+	w.prints, w.ranks = w.prints[:0], keep.Sightings{}
 	switch {
 	case w.Seen != nil:
 		w.makePrints(w.Seen.Seed())
@@ -59,6 +60,7 @@ func (w *firstPass) prepare() {
 		w.makePrints(chooserSeed)
 		w.makeEntries()
 	}
+	w.findFilled()
 	w.verdicts = resized(w.verdicts, len(w.prints))
 	if w.Caps != nil {
 		w.makeGroups()
@@ -86,7 +88,9 @@ func (w *firstPass) makeKeys() {
 			b.add(w.Selection.judge(b.keys[start:], &w.cell))
 		case reason == nil:
 			b.add(Unique)
-		case w.Selection.Shard.Index > 1:
+		case w.chunk.Fault(i) == rows.Blank && !selective:
+			b.add(Always)
+		case w.chunk.Fault(i) == rows.Blank, w.Selection.Shard.Index > 1:
 			b.add(Filtered)
 		case w.FailOnInvalid:
 			w.failure = hint.With(fmt.Errorf("no usable URL: %w", reason), "pass --invalid keep or --invalid drop to go on")
@@ -125,9 +129,8 @@ func (w *firstPass) makeEntries() {
 		if b.File.RankBy != nil {
 			var kind keep.Kind
 			w.cell = b.File.RankBy(w.cell[:0], b.Raw(i))
-			if w.rank, kind = keep.AppendRank(w.rank[:0], w.cell); w.firstOfKind[kind] < 0 {
-				w.firstOfKind[kind] = i
-			}
+			w.rank, kind = keep.AppendRank(w.rank[:0], w.cell)
+			w.ranks.See(i, w.cell, kind)
 		}
 		w.entries.Append(prints[0], w.rank)
 		prints = prints[1:]
@@ -257,7 +260,6 @@ func (w *firstPass) count() {
 		c.FirstInvalidReason = b.Reason(w.firstInvalid)
 	}
 	mark(&c.FirstNotUTF8, w.chunk.FirstNotUTF8)
-	mark(&c.FirstNumber, w.firstOfKind[keep.Number])
-	mark(&c.FirstText, w.firstOfKind[keep.Text])
-	mark(&c.FirstText, w.firstOfKind[keep.Date])
+	c.Ranks.Add(&w.ranks, b.Place)
+	c.lacks.add(b.File, w.filled)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 	"github.com/urlsieve/urlsieve/normalize"
 )
 
@@ -132,7 +133,8 @@ func (d *divider) divideArray(raw []byte, depth int) bool {
 // divideCell adds raw once for each URL in text, which its URL cell holds.
 func (d *divider) divideCell(raw, text []byte) bool {
 	layout := d.out.layout
-	if layout.Split == "" || !bytes.Contains(text, []byte(layout.Split)) {
+	isProse := layout.Split == SplitProse
+	if layout.Split == "" || !isProse && !bytes.Contains(text, []byte(layout.Split)) {
 		return d.add(raw, text, 0)
 	}
 	start, end := layout.locateURL(raw)
@@ -142,6 +144,9 @@ func (d *divider) divideCell(raw, text []byte) bool {
 		if empty = false; !d.add(*buffer, url, 0) {
 			return false
 		}
+	}
+	if isProse {
+		text = nil // or words such as index.html would pass for a URL
 	}
 	return !empty || d.add(raw, text, 0)
 }
@@ -170,9 +175,16 @@ func (l *Layout) appendURLCell(dst, url []byte) []byte {
 	return append(dst, url...)
 }
 
+// SplitProse is the separator that stands for any text between URLs.
+const SplitProse = "urls"
+
 // Pieces yields the URLs between the separators in text, trimmed, and none that is empty. URLs hold
 // commas and semicolons of their own, so one of those ends a full URL only before a space or a link.
+// Each is valid until the next.
 func Pieces(text []byte, separator string) iter.Seq[[]byte] {
+	if separator == SplitProse {
+		return prose.URLs(text)
+	}
 	mayBelong := separator == "," || separator == ";"
 	return func(yield func([]byte) bool) {
 		start, at := 0, 0 // of the piece, and of the part that may go on with it

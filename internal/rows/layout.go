@@ -44,7 +44,8 @@ type Options struct {
 	NoHeader  bool
 	NoQuotes  bool   // quotes in CSV are text
 	Base      *Base  // of relative links, or nil
-	Split     string // what stands between the URLs of a cell that holds several
+	Split     string // what stands between the URLs of a cell that holds several, or SplitProse
+	KeepBlank bool   // the blank lines of a list are rows
 	MaxRow    int    // bytes in a row, its ending aside
 	ChunkSize int
 	// Fits returns an error if the run cannot spare so much memory to read a file. It may be nil.
@@ -76,6 +77,7 @@ type Layout struct {
 	Arrays    []string // the paths of the arrays on the way to it, each of whose elements makes a row
 	NoQuotes  bool
 	Split     string // as in Options
+	KeepBlank bool   // likewise
 	// FindField takes the place of Field's own search, where rows have no cells to count.
 	FindField func(name string) (Field, error)
 

@@ -213,6 +213,8 @@ func (c *Chunk) review(s *span, row []byte, width int) error {
 	layout := c.layout
 	url := c.data[s.urlStart:s.urlEnd]
 	switch {
+	case layout.KeepBlank && lex.Cell{Raw: row}.IsBlank():
+		s.fault = Blank
 	case c.isFiller(row):
 		c.spans = c.spans[:len(c.spans)-1]
 		return nil

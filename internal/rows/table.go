@@ -14,6 +14,7 @@ const (
 	NoField
 	Undecodable
 	Null
+	Blank // a line that is kept only for its place
 )
 
 var faultErrors = [...]error{
@@ -24,6 +25,7 @@ var faultErrors = [...]error{
 	NoField:     errors.New("the URL field is missing or is not a string"),
 	Undecodable: errors.New("the URL has a character that cannot be decoded"),
 	Null:        errors.New("the URL is null"),
+	Blank:       errors.New("the line is blank"),
 }
 
 // Err returns the fault in a user's words, or nil for a sound row.

@@ -24,7 +24,6 @@ type Sink struct {
 	swallowed    error
 	several      error
 	lost         error // as an earlier file showed
-	unsorted     error
 }
 
 // New returns a sink for files that are read with options. The first of them has the given layout.
@@ -70,9 +69,6 @@ func (s *Sink) Write(b *pipeline.Batch) error {
 	if s.several == nil {
 		s.findSeveral(b)
 	}
-	if b.File.RankBy != nil {
-		s.checkRanks(b)
-	}
 	s.invalid.collect(s.layout, b)
 	for _, alternative := range s.alternatives {
 		alternative.watch(b)
@@ -114,7 +110,7 @@ func (s *Sink) findSeveral(b *pipeline.Batch) {
 // Warnings returns the doubts that the run has borne out.
 func (s *Sink) Warnings() []error {
 	var warnings []error
-	for _, warning := range []error{s.lostRows(), s.swallowed, s.several, s.unsorted} {
+	for _, warning := range []error{s.lostRows(), s.swallowed, s.several} {
 		if warning != nil {
 			warnings = append(warnings, warning)
 		}
