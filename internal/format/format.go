@@ -4,6 +4,7 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,9 +12,11 @@ import (
 	"github.com/urlsieve/urlsieve/internal/format/json"
 	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/format/text"
+	"github.com/urlsieve/urlsieve/internal/format/xlsx"
 	"github.com/urlsieve/urlsieve/internal/format/xml"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/source"
 )
 
 // The formats, as flags name them.
@@ -28,6 +31,7 @@ const (
 	XML     rows.Format = "xml"
 	Text    rows.Format = "text"
 	Parquet rows.Format = "parquet"
+	XLSX    rows.Format = "xlsx" // never asked for; its sheets are read as CSV
 )
 
 // A Guesser says where the URLs of a file are.
@@ -47,6 +51,7 @@ type entry struct {
 	isBinary func(start []byte) bool
 	begins   func(s rows.Sample, start []byte) (is, sure bool)
 	open     func(rows.Sample, Guesser) (rows.Reading, error)       // nil if its rows end with lines
+	sheets   source.WorkbookOpener                                  // of a file that holds several tables
 	memory   func(layout *rows.Layout, writers, printers int) int64 // beyond the usual buffers; may be nil
 
 	write    func(*Writer, Output) // nil if it is only read
@@ -57,6 +62,7 @@ type entry struct {
 var table = []entry{
 	{name: CSV, title: "CSV", endings: []string{".csv"}, write: writeTable},
 	{name: TSV, title: "TSV", endings: []string{".tsv"}, write: writeTable},
+	{name: XLSX, title: "a workbook", endings: []string{".xlsx", ".xlsm"}, sheets: xlsx.Open},
 	{name: Lines, title: "a list"},
 	{name: Words, title: "lines of words"},
 	{name: JSONL, title: "JSON Lines", endings: []string{".jsonl", ".ndjson"}, write: writeJSONLines, isJSON: true},
@@ -145,16 +151,40 @@ func Open(s rows.Sample, g Guesser) (reading rows.Reading, err error) {
 	switch {
 	case err != nil:
 	case e.open == nil:
-		reading, err = g.Lines()
+		if reading, err = g.Lines(); err == nil && s.Options.KeepBlank {
+			keepBlankLines(&reading)
+		}
 	default:
 		if reading, err = e.open(s, g); err == nil {
 			reading.Layout.Format, reading.Layout.Decoded = e.name, true
 		}
 	}
 	if err == nil && reading.Layout.Stored == nil { // such a file divides its own rows
-		reading.Layout.Split = s.Options.Split
+		reading.Layout.Split, reading.Layout.Warning = s.Options.Split, cmp.Or(s.Input.Warning, reading.Layout.Warning)
 	}
 	return reading, err
+}
+
+// keepBlankLines makes rows of those in a list, also above its first URL.
+func keepBlankLines(reading *rows.Reading) {
+	l := reading.Layout
+	l.KeepBlank = l.Kind == rows.Line || l.Kind == rows.Cells && l.Width == 1
+	if l.KeepBlank && l.Header == nil && strings.TrimPrefix(string(l.Preamble), rows.ByteOrderMark) == "" {
+		reading.Start = len(l.Preamble)
+	}
+}
+
+// Equip lets options open the files of every format.
+func Equip(options *rows.Options) {
+	options.Format, options.IsBinary, options.OpenWorkbook = cmp.Or(options.Format, Auto), IsBinary, called(XLSX).sheets
+}
+
+// Known returns s with the options that need no guess, if its text was made from a sheet.
+func Known(s rows.Sample) rows.Sample {
+	if o := &s.Options; s.Input.IsSheet && o.Format != Text {
+		o.Format, o.Delimiter, o.NoQuotes = CSV, ',', false
+	}
+	return s
 }
 
 func recognise(s rows.Sample) (*entry, error) {

@@ -3,7 +3,6 @@ package guess
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -26,11 +25,12 @@ type sample struct {
 
 // NewReader returns a reader of paths that guesses how each is written.
 func NewReader(paths []string, stdin io.Reader, options rows.Options) (*rows.Reader, error) {
-	options.Format, options.IsBinary = cmp.Or(options.Format, format.Auto), format.IsBinary
+	format.Equip(&options)
 	return rows.NewReader(paths, stdin, options, detect)
 }
 
 func detect(start rows.Sample) (rows.Reading, error) {
+	start = format.Known(start)
 	s := &sample{Sample: start, data: start.Data}
 	reading, err := format.Open(start, format.Guesser{Lines: s.readLines, Field: s.chooseField, Column: s.chooseByValues})
 	if _, noColumn := errors.AsType[*rows.ColumnError](err); noColumn && s.Input.InZip {

@@ -76,8 +76,11 @@ func withOldCopy(t *testing.T, write zipWriter) []byte {
 func TestAMemberThatTheDirectoryOmitsIsNotTaken(t *testing.T) {
 	for how, write := range zipWriters {
 		packed := withOldCopy(t, write)
-		if _, err := unpack(packed); err == nil || !strings.Contains(err.Error(), "leaves out a member") {
+		if _, _, err := piped(bytes.NewBuffer(packed), source.Config{}); err == nil || !strings.Contains(err.Error(), "leaves out a member") {
 			t.Errorf("%s, from a pipe: got %v", how, err)
+		}
+		if text, err := unpackFile(t, "a.zip", slices.Concat(zipped(t, write, "first", "0"), packed)); err != nil || text != "012" {
+			t.Errorf("%s, from a file: got %q, %v", how, text, err)
 		}
 	}
 }

@@ -1,9 +1,7 @@
 package source
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"strings"
 
 	"golang.org/x/text/encoding"
@@ -11,7 +9,6 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
 )
 
 // ByteOrderMark is that of UTF-8.
@@ -31,13 +28,12 @@ func EncodingByName(name string) (encoding.Encoding, error) {
 	return nil, fmt.Errorf("%q is not a known encoding, such as windows-1252, shift_jis or utf-16le", name)
 }
 
-// decode returns text in UTF-8. A byte-order mark outranks the named encoding, so that one run can
+// encodingOf returns nil for UTF-8. A byte-order mark outranks the named encoding, so that one run can
 // read files of both kinds. Text that is taken for UTF-8 passes as it is, valid or not.
-func decode(text *bufio.Reader, named encoding.Encoding) io.Reader {
-	start := peekStart(text)
+func encodingOf(start []byte, named encoding.Encoding) encoding.Encoding {
 	switch {
 	case hasAt(start, 0, ByteOrderMark):
-		return text
+		return nil
 	case hasAt(start, 0, "\xff\xfe\x00\x00"), hasAt(start, 0, "\x00\x00\xfe\xff"):
 		named = utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM)
 	case hasAt(start, 0, "\xff\xfe"), hasAt(start, 0, "\xfe\xff"):
@@ -45,10 +41,10 @@ func decode(text *bufio.Reader, named encoding.Encoding) io.Reader {
 	case named == nil:
 		named = unmarkedUTF16(start)
 	}
-	if named == nil || named == unicode.UTF8 {
-		return text
+	if named == unicode.UTF8 {
+		return nil
 	}
-	return transform.NewReader(text, named.NewDecoder())
+	return named
 }
 
 // unmarkedUTF16 knows UTF-16 by the zero half of its ASCII characters. It returns nil for other text.

@@ -28,6 +28,7 @@ type List struct {
 	file    *os.File   // that is open; nil for standard input
 	zip     *zipReader // if that is one
 	zipName string
+	book    *openWorkbook // likewise, or if the zip's member is
 	current *Input
 
 	stdinStart int64   // where standard input began, if it can be read again; else -1
@@ -85,7 +86,7 @@ func (l *List) Next() (*Input, error) {
 		if err := l.current.finish(); err != nil {
 			return nil, NameError(l.current.Name, err)
 		}
-		if l.zip == nil {
+		if l.zip == nil && l.book == nil {
 			l.endFile()
 		}
 		l.closeCurrent()
@@ -93,6 +94,8 @@ func (l *List) Next() (*Input, error) {
 	for l.current == nil {
 		var err error
 		switch {
+		case l.book != nil:
+			err = l.openSheet()
 		case l.zip != nil:
 			err = l.openMember()
 		case l.opened < len(l.paths):
@@ -101,6 +104,9 @@ func (l *List) Next() (*Input, error) {
 		default:
 			l.decompressors.dropLarge() // a second reading, or the outputs, may need the room
 			return nil, cmp.Or(l.choice.checkAllMatched(), io.EOF)
+		}
+		if err == nil {
+			err = l.openWorkbook()
 		}
 		if err != nil {
 			l.Close()
@@ -134,11 +140,12 @@ func (l *List) openFile(path string) (err error) {
 	}
 	limited := &io.LimitedReader{R: raw, N: limit}
 	stored := bufio.NewReader(&stickyReader{reader: limited, count: &l.done})
-	if isZip(peekStart(stored)) {
+	if isZip(peekStart(stored)) && (l.config.OpenWorkbook == nil || !isWorkbook(name, stored)) {
 		if err := refuseZip(path, raw); err != nil {
 			return NameError(name, err)
 		}
 		l.zip, l.zipName = newZipReader(stored, l.choice), name
+		l.zip.listed = directoryOf(raw, stored.Buffered(), limit)
 		return nil
 	}
 	input := l.newInput(name)
@@ -202,6 +209,7 @@ func (l *List) Progress() (done, total int64) { return l.done.Load(), l.total }
 // Close closes the file that is open.
 func (l *List) Close() {
 	l.closeCurrent()
+	l.closeWorkbook()
 	if l.file != nil {
 		_ = l.file.Close()
 	}

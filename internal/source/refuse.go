@@ -3,15 +3,13 @@ package source
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
 const export = "export it as CSV"
 
-var errWorkbook = hint.With(errors.New("is a workbook (xlsx or ods), not text"), export)
+var errOpenDocument = hint.With(errors.New("is a workbook (ods), not text"), "save it as .xlsx, or "+export)
 
 // refuseBinary names the format of a file that is not text.
 func refuseBinary(start []byte) error {
@@ -19,7 +17,7 @@ func refuseBinary(start []byte) error {
 	var kind, cure string
 	switch {
 	case hasAt(start, 0, "\xd0\xcf\x11\xe0"):
-		kind, cure = "an Excel workbook (xls)", export
+		kind, cure = "an Excel workbook (xls)", "save it as .xlsx with no password, or "+export
 	case hasAt(start, 0, "SQLite format 3\x00"):
 		kind, cure = "an SQLite database", export
 	case hasAt(start, 0, "%PDF-"):
@@ -50,15 +48,13 @@ func refuseBinary(start []byte) error {
 	return hint.With(fmt.Errorf("is %s, not text", kind), "%s", cure)
 }
 
-func hasWorkbookName(path string) bool {
-	extension := strings.ToLower(filepath.Ext(path))
-	return strings.HasPrefix(extension, ".xls") || extension == ".ods"
-}
-
-// isWorkbookPart knows the members that the writers of xlsx and ods put first.
-func isWorkbookPart(member string, start []byte) bool {
-	isXML := strings.HasSuffix(member, ".xml") || strings.HasSuffix(member, ".rels")
-	return member == "[Content_Types].xml" || member == "_rels/.rels" ||
-		isXML && (strings.HasPrefix(member, "xl/") || strings.HasPrefix(member, "docProps/")) ||
-		member == "mimetype" && hasAt(start, 0, "application/vnd.oasis.opendocument")
+// refuseWorkbook knows one by a member of its zip, which begins with start.
+func refuseWorkbook(member string, start []byte) error {
+	switch {
+	case member == "mimetype" && hasAt(start, 0, "application/vnd.oasis.opendocument"):
+		return errOpenDocument
+	case isWorkbookPart(member):
+		return hint.With(errors.New("is a workbook, or a zip that holds its parts"), "give it the ending .xlsx, or "+export)
+	}
+	return nil
 }

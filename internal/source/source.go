@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/transform"
 )
 
 // MaxWindow is the default of Config.MaxWindow.
@@ -25,25 +26,31 @@ type Config struct {
 	TempDir   string   // for Seekable
 	// IsBinary knows by its first bytes a file that is read through Seekable. It may be nil.
 	IsBinary func(start []byte) bool
+	// OpenWorkbook may be nil too, and a workbook is then refused.
+	OpenWorkbook WorkbookOpener
 }
 
 // An Input is the content of one file, or of one member of a zip.
 type Input struct {
 	io.Reader
-	Name    string // for messages; a member's is ZIP:MEMBER
-	InZip   bool
-	Recoded bool // from another encoding
+	Name     string // for messages; a member's is ZIP:MEMBER
+	InZip    bool
+	IsSheet  bool              // of a workbook; it is CSV, and InZip
+	Recoded  bool              // from another encoding
+	Encoding encoding.Encoding // that a List decoded it from, or nil
+	Warning  error             // about what is left out beside it
 	// BinaryStart is nil for text, and else the first bytes of a file that is read through Seekable.
 	BinaryStart []byte
 
-	stored    *os.File   // a regular file that holds the content as it is, or nil
-	inPlace   bool       // Seekable gave it away
-	plain     *plainFile // reads stored, if that is text in UTF-8
-	tempDir   string
-	unpackers *decompressors // that Seekable is done with; may be nil
-	done      *atomic.Int64
-	ahead     *readAhead // nil if reads never wait
-	closed    chan struct{}
+	stored     *os.File // a regular file that holds the content as it is, or nil
+	isWorkbook bool
+	inPlace    bool       // Seekable gave it away
+	plain      *plainFile // reads stored, if that is text in UTF-8
+	tempDir    string
+	unpackers  *decompressors // that Seekable is done with; may be nil
+	done       *atomic.Int64
+	ahead      *readAhead // nil if reads never wait
+	closed     chan struct{}
 }
 
 // begin makes the input give the content of stored. d is nil if that must not be compressed.
@@ -51,6 +58,10 @@ func (s *Input) begin(stored *bufio.Reader, d *decompressors, config *Config, bl
 	text := stored
 	if name := compressionOf(peekStart(stored)); name != "" && d != nil {
 		text, s.stored = bufio.NewReader(d.open(name, stored, s.closed)), nil
+	}
+	if s.isWorkbook = config.OpenWorkbook != nil && isWorkbook(s.Name, text); s.isWorkbook {
+		s.Reader, s.unpackers = text, d
+		return nil
 	}
 	if err := refuseBinary(peekStart(text)); err != nil {
 		return err
@@ -60,8 +71,10 @@ func (s *Input) begin(stored *bufio.Reader, d *decompressors, config *Config, bl
 		s.Reader, s.unpackers = text, d
 		return nil
 	}
-	s.Reader = decode(text, config.Encoding)
-	s.Recoded = s.Reader != io.Reader(text)
+	s.Reader, s.Encoding = text, encodingOf(peekStart(text), config.Encoding)
+	if s.Recoded = s.Encoding != nil; s.Recoded {
+		s.Reader = transform.NewReader(text, s.Encoding.NewDecoder())
+	}
 	if err := s.refuseDamaged(peekStart(text), text == stored); err != nil {
 		return err
 	}
@@ -83,7 +96,7 @@ func isRegular(r io.Reader) bool {
 
 // readByPosition lets an input that has begun give pieces, if it can.
 func (s *Input) readByPosition(buffered *bufio.Reader, limited *io.LimitedReader) {
-	if s.ahead != nil || s.BinaryStart != nil {
+	if s.ahead != nil || s.BinaryStart != nil || s.isWorkbook {
 		return
 	}
 	if s.plain = newPlainFile(s.stored, buffered, limited.N, s.done); s.plain != nil {

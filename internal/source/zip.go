@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
-	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -48,15 +48,15 @@ func errManyMembers() error {
 
 // refuseZip spares the reading of a zip whose name, or whose end if it is a file, shows it to be of no use.
 func refuseZip(path string, raw io.Reader) error {
-	if hasWorkbookName(path) {
-		return errWorkbook
+	if strings.EqualFold(filepath.Ext(path), ".ods") {
+		return errOpenDocument
 	}
 	file, ok := raw.(*os.File)
 	if !ok {
 		return nil
 	}
 	// Only this record can count so many members. The two that follow it have a fixed size, comment aside.
-	const fromEnd, countAt = 56 + 20 + 22, 32
+	const fromEnd, countAt = zip64EndSize + zip64LocatorSize + directoryEndSize, 32
 	var end [fromEnd]byte
 	if info, err := file.Stat(); err == nil {
 		_, _ = file.ReadAt(end[:], info.Size()-fromEnd)
@@ -153,7 +153,7 @@ func (z *zipReader) readRecord() error {
 	case unsplit, dataDescriptor:
 		return z.skip(signatureSize)
 	case zip64Locator:
-		return z.skip(20)
+		return z.skip(zip64LocatorSize)
 	case zip64End:
 		return z.skipSized(12, 4)
 	case directorySeal:
@@ -165,7 +165,7 @@ func (z *zipReader) readRecord() error {
 			return hint.With(errors.New("the zip archive's directory leaves out a member that was read, such as the old copy of a file"),
 				"name the zip as a file, or unpack it with unzip -p and pipe the text in")
 		}
-		return z.skipSized(22, 20)
+		return z.skipSized(directoryEndSize, 20)
 	}
 	return errors.New("a header is not valid")
 }
@@ -180,7 +180,7 @@ func (z *zipReader) skipSized(fixedSize, sizeAt int) error {
 }
 
 func (z *zipReader) readDirectoryEntry() error {
-	fixed, err := z.take(46)
+	fixed, err := z.take(directoryEntrySize)
 	if err != nil {
 		return err
 	}
@@ -225,10 +225,8 @@ func (z *zipReader) readMemberHeader() error {
 		m.left = 0
 	}
 	z.member = m
-	if start, _ := z.stored.Peek(z.stored.Buffered()); isWorkbookPart(m.name, start) {
-		return errWorkbook
-	}
-	return nil
+	start, _ := z.stored.Peek(z.stored.Buffered())
+	return refuseWorkbook(m.name, start)
 }
 
 // zip64Field has those that did not fit the header of: the size of a member's content, its stored size,
@@ -252,15 +250,12 @@ func memberName(stored []byte) string {
 		stored, _ = charmap.CodePage437.NewDecoder().Bytes(stored)
 	}
 	var before rune
-	return strings.Map(func(r rune) rune {
+	return PrintableName(strings.Map(func(r rune) rune {
 		// In Shift-JIS, GBK and Big5, the second byte of a character may be that of a backslash.
 		isSecond := isLegacy && before >= utf8.RuneSelf
-		switch before = r; {
-		case r == '\\' && !isSecond:
+		if before = r; r == '\\' && !isSecond {
 			return '/'
-		case unicode.IsControl(r):
-			return '?'
 		}
 		return r
-	}, string(stored))
+	}, string(stored)))
 }

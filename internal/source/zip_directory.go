@@ -3,6 +3,7 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"math"
@@ -21,6 +22,25 @@ const (
 type directory struct {
 	start  int64   // of the zip in its file, where others may come before it
 	places []int64 // in the file, in order: of the members that are still to come, and of the directory
+}
+
+// directoryOf returns an empty one for a pipe. The zip began so many bytes before the position of raw,
+// and has at most limit.
+func directoryOf(raw io.Reader, read int, limit int64) directory {
+	file, ok := raw.(interface {
+		io.Seeker
+		io.ReaderAt
+	})
+	if !ok {
+		return directory{}
+	}
+	here, err := file.Seek(0, io.SeekCurrent)
+	end, endErr := file.Seek(0, io.SeekEnd)
+	if _, backErr := file.Seek(here, io.SeekStart); cmp.Or(err, endErr, backErr) != nil {
+		return directory{}
+	}
+	start := here - int64(read)
+	return readDirectory(io.NewSectionReader(file, start, min(end-start, limit)))
 }
 
 // readDirectory returns an empty one if the file does not end with a sound directory. The walk through

@@ -14,9 +14,9 @@ import (
 )
 
 // InEncoding returns parse behind a decoder of the encoding that the document declares, if it declares
-// one. A byte-order mark and Options.Encoding outrank the declaration.
+// one.
 func InEncoding(sample rows.Sample, declared string, parse Parser) (Parser, error) {
-	if declared == "" || sample.Input.Recoded || sample.Options.Encoding != nil || bytes.HasPrefix(sample.Data, []byte(rows.ByteOrderMark)) {
+	if declared == "" || IgnoresDeclaration(sample) {
 		return parse, nil
 	}
 	encoding, err := source.EncodingByName(declared)
@@ -31,6 +31,11 @@ func InEncoding(sample rows.Sample, declared string, parse Parser) (Parser, erro
 	return func(in io.Reader, add Add) error {
 		return parse(transform.NewReader(in, encoding.NewDecoder()), add)
 	}, nil
+}
+
+// IgnoresDeclaration reports whether a byte-order mark or Options.Encoding outranks any declared encoding.
+func IgnoresDeclaration(sample rows.Sample) bool {
+	return sample.Input.Recoded || sample.Options.Encoding != nil || bytes.HasPrefix(sample.Data, []byte(rows.ByteOrderMark))
 }
 
 // Rebase returns the base of relative links below a declaration of one, which may itself be relative to

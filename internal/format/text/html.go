@@ -29,12 +29,8 @@ type linker struct {
 
 // HTMLParser returns a parser of each href and src, resolved against base, which may be nil. In Mixed
 // text it also finds the URLs outside the tags that have one.
-func HTMLParser(kind Kind, maxToken int, base *rows.Base) document.Parser {
-	return EncodedHTMLParser(kind, maxToken, base, nil)
-}
-
-// EncodedHTMLParser is HTMLParser for a page that was decoded from original, which may be nil.
-func EncodedHTMLParser(kind Kind, maxToken int, base *rows.Base, original encoding.Encoding) document.Parser {
+// The page was decoded from original, unless that is nil.
+func HTMLParser(kind Kind, maxToken int, base *rows.Base, original encoding.Encoding) document.Parser {
 	return func(in io.Reader, add document.Add) error {
 		l := &linker{lister: lister{add: add, maxURL: maxToken, line: 1}, base: base, mixed: kind == Mixed, queries: newQueryEncoder(original)}
 		l.tokens = html.NewTokenizer(&l.guard)

@@ -2,9 +2,11 @@ package text
 
 import (
 	"cmp"
+	"fmt"
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/xml"
+	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
@@ -18,16 +20,29 @@ func Open(s rows.Sample, isPage bool) (rows.Reading, error) {
 	if kind == Plain && isPage {
 		kind = Mixed
 	}
-	parse, declared := Parser(s.Options.MaxRow), xml.ReadProlog(s.Data).Encoding
+	declared := xml.ReadProlog(s.Data).Encoding
 	if kind != Plain {
-		parse, declared = HTMLParser(kind, s.Options.MaxRow, s.Options.Base), cmp.Or(declared, DeclaredEncoding(s.Data))
+		declared = cmp.Or(declared, DeclaredEncoding(s.Data))
 	}
-	if _, err := source.EncodingByName(declared); err != nil {
+	original, err := source.EncodingByName(declared)
+	if err != nil {
 		declared = "" // as a browser does
 	}
-	parse, err := document.InEncoding(s, declared, parse)
+	if document.IgnoresDeclaration(s) {
+		original = s.Input.Encoding
+	}
+	parse := Parser(s.Options.MaxRow)
+	if kind != Plain {
+		parse = HTMLParser(kind, s.Options.MaxRow, s.Options.Base, original)
+	}
+	parse, err = document.InEncoding(s, declared, parse)
 	if err != nil {
 		return rows.Reading{}, err
 	}
-	return rows.Reading{Layout: rows.NewLayout(rows.Line, "\n"), Decoder: document.NewDecoder(s, parse)}, nil
+	layout := rows.NewLayout(rows.Line, "\n")
+	if column := s.Options.Column; column != "" && column != "1" && !rows.SameName(column, "url") && s.Earlier == nil {
+		layout.Warning = hint.With(fmt.Errorf("%s: text has no columns, so --column %.60q is ignored, and all its URLs are taken", s.Input.Name, column),
+			"for the URLs in the prose of one column, pass --split urls in place of --format text")
+	}
+	return rows.Reading{Layout: layout, Decoder: document.NewDecoder(s, parse)}, nil
 }

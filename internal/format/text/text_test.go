@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/japanese"
+
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/format/document"
@@ -65,6 +67,20 @@ func TestAPageGivesItsLinks(t *testing.T) {
 		}
 		if last := all[len(all)-1]; last.Line != 6 || last.Raw != strings.TrimPrefix(last.URL, "./")+"\n" {
 			t.Errorf("the last row is %#v", last)
+		}
+	}
+}
+
+func TestAQueryIsEscapedInTheEncodingOfItsPage(t *testing.T) {
+	for page, want := range map[string]string{
+		"<html><meta charset=latin1><a href='$\xe9?q=\xe9&#x8868;#\xe9'><a href='mailto:a?b=\xe9'>": "$é?q=%E9%26%2334920%3B#é mailto:a?b=é",
+		"<html><meta charset=shift_jis><a href='/?q=\x95\\'>":                                       `/?q=%95\`,
+		"\ufeff<html><meta charset=latin1><a href='/?q=é'>":                                         "/?q=é",
+		"<html><meta charset=utf-16><a href='/?q=é'>":                                               "/?q=é",
+	} {
+		_, all, err := rowstest.Read(t, strings.NewReader(expand(page)), rows.Options{Format: format.Text})
+		if err != nil || rowstest.URLs(all) != expand(want) {
+			t.Errorf("%q: got %q, %v", page, rowstest.URLs(all), err)
 		}
 	}
 }
@@ -134,6 +150,6 @@ func FuzzHTML(f *testing.F) {
 		if mixed {
 			kind = text.Mixed
 		}
-		checkParser(t, text.HTMLParser(kind, 1<<20, base), input)
+		checkParser(t, text.HTMLParser(kind, 1<<20, base, japanese.ShiftJIS), input)
 	})
 }
