@@ -1,11 +1,13 @@
 package fetch
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
 	"fmt"
 	"net/http"
+	"net/netip"
 	"net/url"
 	"time"
 
@@ -100,6 +102,16 @@ type Config struct {
 
 	IgnoreRobots bool
 	AllowPrivate bool // connect to loopback, private, link-local and other non-public addresses
+
+	Sites Sites
+	// Cookies are sent wherever a browser would send them. A Domain is spelled as a site is, and
+	// begins with a dot if it includes its subdomains.
+	Cookies []*http.Cookie
+	DNS     []netip.AddrPort // the servers to ask; none means the system's
+	// Trace, if set, is told of each request, the head of its response, each wait and each result, in
+	// lines for a person to read, with secrets masked. It is called from many goroutines, and holds
+	// up the pool while it runs.
+	Trace func(lines ...string)
 }
 
 // DefaultConfig returns polite settings that save no bodies.
@@ -142,7 +154,20 @@ func (c *Config) validate() error {
 			return fmt.Errorf("fetch: %w", err)
 		}
 	}
-	for name, values := range c.Header {
+	return cmp.Or(validateHeader(c.Header), c.Sites.validate(), validateCookies(c.Cookies))
+}
+
+func validateCookies(cookies []*http.Cookie) error {
+	for _, cookie := range cookies {
+		if !httpguts.ValidHeaderFieldValue(cookie.Name + cookie.Value) {
+			return fmt.Errorf("fetch: a cookie of %s holds a control character", cookie.Domain)
+		}
+	}
+	return nil
+}
+
+func validateHeader(header http.Header) error {
+	for name, values := range header {
 		for _, value := range values {
 			if !httpguts.ValidHeaderFieldName(name) || !httpguts.ValidHeaderFieldValue(value) {
 				return fmt.Errorf("fetch: header %q holds a character that HTTP forbids", name)
@@ -155,7 +180,7 @@ func (c *Config) validate() error {
 func (c *Config) forSchedule() schedule.Config {
 	return schedule.Config{
 		Rate: c.Rate, HostRate: c.HostRate, Workers: c.Workers, HostWorkers: c.HostWorkers,
-		IgnoreRobots: c.IgnoreRobots, TempDir: c.TempDir,
+		IgnoreRobots: c.IgnoreRobots, Sites: c.Sites.forSchedule(), TempDir: c.TempDir, Trace: c.Trace,
 	}
 }
 
@@ -164,6 +189,7 @@ func (c *Config) forWire(net wire.Network, lim limits, maxIdle int) wire.Config 
 		Timeout: c.Timeout, MaxTime: c.MaxTime, Workers: c.Workers, HostWorkers: c.HostWorkers, ByteRate: c.ByteRate,
 		UserAgent: c.UserAgent, Header: c.Header, TLS: c.TLS, LegacyTLS: c.LegacyTLS,
 		Proxy: c.Proxy, AllowPrivate: c.AllowPrivate, TempDir: c.TempDir,
-		Network: net, MaxIdle: maxIdle, DNSAnswers: lim.TableSize, HTTP2Burst: lim.http2Burst,
+		Trace: c.Trace, SiteWorkers: c.Sites.HostWorkers, SiteHeader: c.Sites.Header, Cookies: wire.IndexCookies(c.Cookies),
+		Network: net.WithDNS(c.DNS), MaxIdle: maxIdle, DNSAnswers: lim.TableSize, HTTP2Burst: lim.http2Burst,
 	}
 }

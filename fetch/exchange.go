@@ -149,7 +149,10 @@ func (w *worker) claim(turn *schedule.Turn) (bool, error) {
 	if err == nil && wait > 0 {
 		w.sched.Pause(turn, wait)
 	}
-	return err == nil && wait <= 0, err
+	if err != nil || wait > 0 {
+		return false, err
+	}
+	return w.takeSiteTurn(turn)
 }
 
 // pause closes the turn's host for d, here and in the pools that share its pace.

@@ -194,6 +194,7 @@ func (p *Pool) Underway() (count int, received, total int64) { return p.client.U
 
 // submit hands over a result before it waits for room, so that a slow disk gets larger groups.
 func (p *Pool) submit(done finished) {
+	p.traceResult(&done.Result)
 	p.results <- done
 	p.ahead <- struct{}{}
 }

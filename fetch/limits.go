@@ -26,7 +26,7 @@ func (c Config) Memory() int64 {
 		// The first workers get more, for HTTP/2's buffers. Past them its windows shrink.
 		perHTTP2, withHTTP2 = 352 << 10, 32
 	)
-	total := shared + int64(c.Workers)*perWorker + int64(min(c.Workers, withHTTP2))*perHTTP2 + store.Layout(c.Layout).Memory()
+	total := shared + c.Sites.memory() + cookieMemory(c.Cookies) + int64(c.Workers)*perWorker + int64(min(c.Workers, withHTTP2))*perHTTP2 + store.Layout(c.Layout).Memory()
 	if c.MergeRedirects {
 		total += ledger.Memory
 	}

@@ -13,6 +13,7 @@ type WaitReason string
 const (
 	WaitHostRate    = WaitReason(schedule.ForHostRate)    // Config.HostRate
 	WaitRate        = WaitReason(schedule.ForRate)        // Config.Rate
+	WaitSiteRate    = WaitReason(schedule.ForSiteRate)    // Sites.Rate
 	WaitCrawlDelay  = WaitReason(schedule.ForCrawlDelay)  // of robots.txt
 	WaitRetryAfter  = WaitReason(schedule.ForRetryAfter)  // the host asked for a pause
 	WaitOverload    = WaitReason(schedule.ForOverload)    // it was slowed after 429 or 503
@@ -37,7 +38,8 @@ func (p *Pool) Waiting() (Waiting, bool) {
 }
 
 // WorkersWanted returns about how many workers would have kept up with the hosts' pace, up to 1,000.
-// It is 0 unless Config.Workers was the limit for most of the run. It may be called at any time.
+// It is 0 unless Config.Workers was the limit for most of the run, and also if there is a Crowd.
+// It may be called at any time.
 func (p *Pool) WorkersWanted() int { return p.sched.WorkersWanted() }
 
 // TimeLeft returns the least time that the queued jobs need: that of the host which is furthest

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/hostmap"
 	"github.com/urlsieve/urlsieve/internal/job"
 	"github.com/urlsieve/urlsieve/normalize"
 )
@@ -36,12 +38,13 @@ func newExplainCommand() *command {
 			if len(inv.operands) == 0 {
 				return hint.With(hint.Usagef("explain needs a URL"), "give one or more, in quotes; urlsieve normalize gives the keys of a file")
 			}
+			inv.warnOfSiteRules(keys)
 			var out strings.Builder
 			for i, value := range inv.operands {
 				if i > 0 {
 					out.WriteString("\n")
 				}
-				explainValue(&out, normalizer, i+1, value)
+				explainValue(&out, normalizer, keys.Sites, i+1, value)
 			}
 			if len(inv.operands) > 1 {
 				out.WriteString("\n")
@@ -52,7 +55,7 @@ func newExplainCommand() *command {
 	}
 }
 
-func explainValue(out *strings.Builder, normalizer *normalize.Normalizer, number int, value string) {
+func explainValue(out *strings.Builder, normalizer *normalize.Normalizer, sites *job.SiteParams, number int, value string) {
 	fmt.Fprintf(out, "%-2d %s\n", number, visible(value))
 	line := func(label, text string) { fmt.Fprintf(out, "   %-12s  %s\n", label, text) }
 	key, steps, err := normalizer.Explain(value)
@@ -60,8 +63,16 @@ func explainValue(out *strings.Builder, normalizer *normalize.Normalizer, number
 		line("invalid", err.Error())
 		return
 	}
+	for _, setting := range siteSettings(sites, value) {
+		line("site", setting)
+	}
 	for _, step := range steps {
 		line(step.Rule, describeChange(step.Before, step.After))
+		if step.Rule == "unwrap" || step.Rule == "amp" && !bytes.Equal(hostOf(step.Before), hostOf(step.After)) {
+			for _, setting := range siteSettings(sites, step.After) {
+				line("site", setting)
+			}
+		}
 	}
 	line("key", visible(key))
 	for _, f := range []facet.Facet{facet.Host, facet.Domain, facet.Shape} {
@@ -70,6 +81,22 @@ func explainValue(out *strings.Builder, normalizer *normalize.Normalizer, number
 		}
 	}
 }
+
+// siteSettings describes the settings of --sites that hold for the host of url.
+func siteSettings(sites *job.SiteParams, url string) (settings []string) {
+	if sites == nil {
+		return nil
+	}
+	for i, bySite := range []map[string][]string{sites.Drop, sites.Keep} {
+		if site, patterns, found := hostmap.Find(bySite, hostOf(url)); found {
+			name := [...]string{"drop-param", "keep-param"}[i]
+			settings = append(settings, fmt.Sprintf("%s: %s = %s", site, name, visible(strings.Join(patterns, ", "))))
+		}
+	}
+	return settings
+}
+
+func hostOf(url string) []byte { return facet.HostOf(normalize.Trim([]byte(url))) }
 
 // visible returns text as it is, or in quotes if it is empty or holds what a terminal would hide or
 // act on.

@@ -24,7 +24,7 @@ func newFetchCommand() *command {
 			},
 			Groups: []flags.Group{
 				o.downloadFlags(), o.reportFlags(), o.rerunFlags(), o.paceFlags(), o.requestFlags(),
-				o.inputFlags(), keyFlags(&o.Keys), o.choosingFlags().Unlisting("keep", "count"), o.selectionFlags(), o.listFlags(),
+				o.inputFlags(), o.keyFlags(), o.choosingFlags().Unlisting("keep", "count"), o.selectionFlags(), o.listFlags(),
 				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit", "to", "add-columns"),
 			},
 		},
@@ -42,6 +42,7 @@ func (o *fetchOptions) run(inv *invocation) error {
 		return err
 	}
 	watcher.Watch = inv.watchDownloads
+	o.traceTo(inv.console)
 	log.SetOutput(io.Discard) // net/http logs the faults of servers there
 	result := job.Fetch(inv.ctx, inv.abort, o.Options, o.crawl, watcher)
 	totals := result.Downloads

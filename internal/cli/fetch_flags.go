@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"crypto/tls"
 	"crypto/x509"
-	"errors"
 	"fmt"
-	"net/http"
 	"os"
 	"strings"
 
@@ -15,6 +13,7 @@ import (
 	"github.com/urlsieve/urlsieve/fetch"
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
+	"github.com/urlsieve/urlsieve/internal/cookiefile"
 	"github.com/urlsieve/urlsieve/internal/crawl"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/job"
@@ -26,10 +25,11 @@ const maxWorkers = 10_000
 // fetchOptions holds the flags of fetch.
 type fetchOptions struct {
 	jobOptions
-	crawl  job.FetchOptions
-	pool   *fetch.Config // that of crawl
-	tls    tls.Config
-	noSave bool
+	crawl   job.FetchOptions
+	pool    *fetch.Config // that of crawl
+	tls     tls.Config
+	noSave  bool
+	verbose bool
 
 	packSize int64 // 0 unless it is given
 }
@@ -113,6 +113,8 @@ func (o *fetchOptions) requestFlags() flags.Group {
 	return flags.Group{Title: "Requests", Flags: []flags.Flag{
 		{Name: "header", Aliases: []string{"H"}, Value: "HEADER", Repeatable: true, Set: o.addHeaders,
 			Usage: "send 'NAME: VALUE' to the origin of each listed URL; 'NAME:' removes a header, 'NAME;' sends it empty, and @FILE reads one a line"},
+		{Name: "cookies", Value: "FILE", Set: flags.Into(&o.pool.Cookies, cookiefile.Read),
+			Usage: "send the cookies of a cookies.txt, as curl and browsers' add-ons write it; the file is only read"},
 		{Name: "user-agent", Value: "TEXT", Initial: "urlsieve/" + Version, Set: flags.Into(&o.pool.UserAgent, parseUserAgent),
 			Usage: "its first word is the name looked for in robots.txt"},
 		{Name: "max-redirects", Value: "N", Initial: "10", Set: flags.Into(&o.pool.MaxRedirects, flags.ParseCount),
@@ -123,6 +125,8 @@ func (o *fetchOptions) requestFlags() flags.Group {
 			Usage: "take a Refresh header or meta tag, with a URL and a delay of up to 5 seconds, for a redirect"},
 		{Name: "proxy", Value: "URL", Set: flags.Into(&o.pool.Proxy, proxy.Parse),
 			Usage: "an http, https or socks5 proxy, or '' for none (default: from http_proxy, https_proxy, all_proxy and no_proxy)"},
+		{Name: "dns", Value: "ADDRESS", Repeatable: true, Set: o.addDNSServers,
+			Usage: "ask this DNS server in place of the system's: an IP address, with an optional port"},
 		{Name: "cacert", Value: "FILE", Set: flags.Into(&o.tls.RootCAs, readCertificates),
 			Usage: "trust these PEM certificates in place of the system's"},
 		{Name: "insecure", Set: flags.Switch(&o.tls.InsecureSkipVerify),
@@ -133,6 +137,8 @@ func (o *fetchOptions) requestFlags() flags.Group {
 			Usage: "do not read or obey robots.txt"},
 		{Name: "allow-private", Set: flags.Switch(&o.pool.AllowPrivate),
 			Usage: "connect to loopback, private and link-local addresses too"},
+		{Name: "verbose", Set: flags.Switch(&o.verbose),
+			Usage: "show each request, the head of its answer, and why a URL waits or fails, on standard error; secrets are masked"},
 	}}
 }
 
@@ -225,51 +231,6 @@ func parseUserAgent(text string) (string, error) {
 		return "", fmt.Errorf("%q holds a control character", text)
 	}
 	return text, nil
-}
-
-// addHeaders takes one header, or a file of them after an @.
-func (o *fetchOptions) addHeaders(text string) error {
-	path, isFile := strings.CutPrefix(text, "@")
-	if !isFile {
-		return o.addHeader(text)
-	}
-	content, err := os.ReadFile(path)
-	if err != nil {
-		return err
-	}
-	for i, line := range strings.Split(string(content), "\n") {
-		if line = strings.TrimSpace(line); line == "" {
-			continue
-		}
-		if err := o.addHeader(line); err != nil {
-			return fmt.Errorf("%s:%d: %w", path, i+1, err)
-		}
-	}
-	return nil
-}
-
-// addHeader never quotes the line in an error, since it may hold a secret.
-func (o *fetchOptions) addHeader(line string) error {
-	name, value, hasColon := strings.Cut(line, ":")
-	sendEmpty := false
-	if !hasColon {
-		name, sendEmpty = strings.CutSuffix(line, ";")
-	}
-	if !hasColon && !sendEmpty || !httpguts.ValidHeaderFieldName(name) {
-		return errors.New("a header is written 'NAME: VALUE'")
-	}
-	if value = strings.Trim(value, " \t"); !httpguts.ValidHeaderFieldValue(value) {
-		return fmt.Errorf("the value of %s holds a control character", name)
-	}
-	if o.pool.Header == nil {
-		o.pool.Header = http.Header{}
-	}
-	if value == "" && !sendEmpty {
-		o.pool.Header[http.CanonicalHeaderKey(name)] = nil
-	} else {
-		o.pool.Header.Add(name, value)
-	}
-	return nil
 }
 
 func readCertificates(path string) (*x509.CertPool, error) {

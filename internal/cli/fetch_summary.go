@@ -71,6 +71,11 @@ func (o *fetchOptions) warnings(result *job.Result) (warnings []error) {
 	for _, group := range t.Alike {
 		warnings = append(warnings, describeAlike(group))
 	}
+	if crowd := t.Crowd; crowd.Requests > 0 {
+		warnings = append(warnings, hint.With(
+			fmt.Errorf("the hosts of %s got %s requests in one second, since --host-rate holds for each of them alone", crowd.Domain, console.Commas(int64(crowd.Requests))),
+			"if they are one server, give --sites a file with the lines [%q] and rate = 5, or what it can bear", crowd.Domain))
+	}
 	if t.OutOfTime && !o.remembers() {
 		warnings = append(warnings, hint.With(errors.New("--stop-after ended the run with URLs left, and the next would start from the top"),
 			"with --state DIR, it goes on from here"))
@@ -215,7 +220,7 @@ func (o *fetchOptions) cureFor(t crawl.Trouble) string {
 	case t.Status == http.StatusTooManyRequests:
 		return "for 429, lower --host-rate"
 	case t.Status == http.StatusUnauthorized:
-		return "for 401, -H 'Authorization: ...' sends credentials"
+		return "for 401, -H 'Authorization: ...' sends credentials to every listed host, and --sites to one"
 	}
 	return ""
 }

@@ -36,6 +36,7 @@ func keyFlags(k *job.KeySettings) flags.Group {
 		{Name: "purell", Value: "FLAGS", Repeatable: true, Set: flags.List(&k.Purell),
 			Excludes: []string{"normalize", "enable", "disable", "drop-param", "keep-param"},
 			Usage:    "make purell's keys: safe, usually-safe, unsafe, or a list such as safe,sort-query"},
+		sitesFlag(k, nil),
 	}}
 }
 

@@ -103,7 +103,7 @@ func newStateForgetCommand() *command {
 				{Purpose: "Let a page through again, however it is spelled", Line: "urlsieve state forget seen https://example.com/prices"},
 				{Purpose: "Forget the URLs of a file", Line: "urlsieve state forget seen < changed.csv"},
 			},
-			Groups: []flags.Group{o.inputFlags(), o.seenFlags().Only("dry-run", "redis", "redis-prefix"), o.outputFlags().Only("quiet")},
+			Groups: []flags.Group{o.inputFlags(), keyFlags(&o.Keys).Only("sites"), o.seenFlags().Only("dry-run", "redis", "redis-prefix"), o.outputFlags().Only("quiet")},
 		},
 		run: func(inv *invocation) error { return inv.forget(o) },
 	}

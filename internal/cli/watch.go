@@ -29,6 +29,7 @@ func (inv *invocation) prepare(o *jobOptions) (job.Watcher, error) {
 		o.Inputs = []string{"-"}
 	}
 	inv.warnOfUnusedRedis(o)
+	inv.warnOfSiteRules(&o.Keys)
 	return job.Watcher{Stdout: inv.console.Beside(os.Stdout), Warn: inv.console.Warn, Watch: inv.watchRows, Uninterrupted: inv.uninterrupted}, nil
 }
 

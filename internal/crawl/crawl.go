@@ -240,7 +240,7 @@ func (s *Sink) Totals() (totals Totals) {
 	}
 	totals.InOtherHands = int64(s.pool.InOtherHands())
 	totals.TimeLeft = s.pool.TimeLeft()
-	totals.WorkersWanted = s.pool.WorkersWanted()
+	totals.WorkersWanted, totals.Crowd = s.pool.WorkersWanted(), s.pool.Crowd()
 	totals.Compares = s.cfg.Report.Added&ChangeColumn != 0
 	return totals
 }

@@ -35,8 +35,9 @@ type Totals struct {
 	Waiting            fetch.Waiting // zero unless every host waits
 	TimeLeft           time.Duration // as in fetch.Pool.TimeLeft
 	WorkersWanted      int           // as in fetch.Pool.WorkersWanted
-	Compares           bool          // New, Changed and Same are of use
-	OutOfTime          bool          // WindDown left work undone
+	Crowd              fetch.Crowd
+	Compares           bool // New, Changed and Same are of use
+	OutOfTime          bool // WindDown left work undone
 }
 
 // A Trouble counts the URLs that ended with one outcome, kind of error and, for the kind http, status.

@@ -24,6 +24,15 @@ type SiteParams struct {
 // with every batch.
 const maxStoredSites = 16 << 10
 
+// memory returns about how many bytes reading p took, and making keys by it will. p may be nil.
+func (p *SiteParams) memory() share {
+	const perSetting = 320
+	if p == nil {
+		return share{}
+	}
+	return share{"--sites", int64(len(p.Drop)+len(p.Keep)) * perSetting}
+}
+
 // String describes p in a few words.
 func (p *SiteParams) String() string {
 	if p.Digest != "" {

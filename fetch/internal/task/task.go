@@ -62,6 +62,7 @@ type Chain struct {
 	Redial   bool          // a kept connection proved dead: use a new one
 	HTTP1    bool          // the request failed over HTTP/2: try HTTP/1.1
 	UseGET   bool          // the answer to HEAD proved nothing
+	WasHTTPS bool          // a hop was
 	Furthest int64         // the most bytes of the body that an attempt has reached
 	Cookies  []Cookie
 	Failure  *Failure // of the last attempt, while the chain waits for a retry
@@ -77,6 +78,7 @@ func (c *Chain) fields(r *record) {
 	r.bool(&c.Redial)
 	r.bool(&c.HTTP1)
 	r.bool(&c.UseGET)
+	r.bool(&c.WasHTTPS)
 	number(r, &c.Furthest)
 	for i := range length(r, &c.Cookies) {
 		c.Cookies[i].fields(r)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/fetch/internal/target"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
+	"github.com/urlsieve/urlsieve/internal/hostmap"
 )
 
 // An Ask says what a request wants of its URL. The zero value wants all of it.
@@ -35,7 +36,7 @@ type request struct {
 }
 
 // newRequest builds the task's next request. The user's headers and the credentials in the job's
-// URL go to that URL's origin alone.
+// URL go to that URL's origin alone. A site's headers take the place of the user's.
 func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 	c, home := t.Chain(), t.Home()
 	req := &request{
@@ -52,7 +53,12 @@ func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 		user, password, _ := strings.Cut(userinfo, ":")
 		req.header.Set("Authorization", basicAuth(target.Unescape(user), target.Unescape(password)))
 	}
-	if atHome {
+	isHTTPS := c.At.Scheme() == "https"
+	c.WasHTTPS = c.WasHTTPS || isHTTPS
+	switch header, isOwn := siteHeader(cfg, c.At); {
+	case isOwn && (isHTTPS || !c.WasHTTPS && !t.Page.WasHTTPS):
+		req.addUserHeaders(header, t.Robots != nil)
+	case !isOwn && atHome:
 		req.addUserHeaders(cfg.Header, t.Robots != nil)
 	}
 	if cookies := cookiesFor(c, cfg.Cookies); len(cookies) > 0 {
@@ -69,6 +75,13 @@ func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 		req.header.Set("Accept-Encoding", "identity")
 	}
 	return req
+}
+
+func siteHeader(cfg *Config, at target.Target) (header http.Header, found bool) {
+	if len(cfg.SiteHeader) > 0 {
+		_, header, found = hostmap.Find(cfg.SiteHeader, at.Host())
+	}
+	return header, found
 }
 
 func (r *request) setIfAny(name, value string) {
