@@ -26,8 +26,29 @@ linters:
           files: ["**/internal/job/**"]
           deny:
             - {pkg: "github.com/urlsieve/urlsieve/internal/cli", desc: job parses nothing and prints nothing}
+        formats:
+          files: ["!**/internal/format/**", "!**/internal/guess/**", "!**/internal/dev/**", "!$test"]
+          deny:
+            - {pkg: "github.com/urlsieve/urlsieve/internal/format/", desc: ask the table in format}
+            - {pkg: "github.com/parquet-go", desc: ask the table in format}
+        below-job:
+          files: ["**/internal/{guess,output,format,pipeline,choose,seen,tune,rows,source,link,hint,sys}/**", "!$test"]
+          deny:
+            - {pkg: "github.com/urlsieve/urlsieve/internal/job", desc: imports point down}
+            - {pkg: "github.com/urlsieve/urlsieve/internal/crawl", desc: imports point down}
+            - {pkg: "github.com/urlsieve/urlsieve/internal/cli", desc: imports point down}
+        below-guess:
+          files: ["**/internal/{output,format}/**", "!$test"]
+          deny:
+            - {pkg: "github.com/urlsieve/urlsieve/internal/guess", desc: a format is handed its guesser}
+        below-format:
+          files: ["**/internal/{pipeline,choose,seen,tune,rows,source,link,hint,sys}/**", "!$test"]
+          deny:
+            - {pkg: "github.com/urlsieve/urlsieve/internal/format", desc: "rows have a kind, and no format"}
+            - {pkg: "github.com/urlsieve/urlsieve/internal/guess", desc: imports point down}
+            - {pkg: "github.com/urlsieve/urlsieve/internal/output", desc: imports point down}
         rows:
-          files: ["**/internal/rows/**", "!**/internal/rows/parquet/**", "!$test"]
+          files: ["**/internal/rows/**", "**/internal/format/**", "!**/internal/format/parquet/**", "!$test"]
           deny:
             - {pkg: "compress/", desc: bytes come from source}
             - {pkg: "archive/", desc: bytes come from source}

@@ -5,7 +5,29 @@ import (
 	"log"
 
 	"github.com/urlsieve/urlsieve/dedup"
+	"github.com/urlsieve/urlsieve/normalize"
 )
+
+func ExampleSet_Add() {
+	keys, err := normalize.New(normalize.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	seen, err := dedup.NewSet(dedup.Options{Capacity: 1000})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer seen.Close()
+
+	for _, url := range []string{"https://example.com/a", "https://EXAMPLE.com/a#top", "https://example.com/b"} {
+		if key, err := keys.Key(url); err == nil && seen.Add(key) {
+			fmt.Println(url)
+		}
+	}
+	// Output:
+	// https://example.com/a
+	// https://example.com/b
+}
 
 func ExampleSet() {
 	set, err := dedup.NewSet(dedup.Options{Capacity: 2})

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
@@ -62,17 +61,21 @@ func (r *faultRig) read(name string) string {
 }
 
 // runWith calls step at operation number at, from 0. It returns that operation, or "" if the run had fewer.
-func (r *faultRig) runWith(at int, step func(chan<- os.Signal) error) (code int, operation string, renamed bool) {
-	signals, count := make(chan os.Signal), 0
+func (r *faultRig) runWith(at int, step func(signal func()) error) (code int, operation string, renamed bool) {
+	inv, signals, count := new(invocation), make(chan os.Signal), 0
+	signal := func() {
+		signals <- syscall.SIGTERM
+		<-inv.ctx.Done()
+	}
 	durable.Intercept = func(name string) (err error) {
 		if count++; count == at+1 {
-			operation, err = name, step(signals)
+			operation, err = name, step(signal)
 		}
 		renamed = renamed || name == "rename" && count <= at
 		return err
 	}
 	defer func() { durable.Intercept = nil }()
-	return Run(r.args, signals), operation, renamed
+	return inv.run(r.args, signals), operation, renamed
 }
 
 // Either the exit code is 0 and all is there, or it is not and a plain rerun gives the whole result.
@@ -80,11 +83,10 @@ func TestEveryStepOfARunMayFail(t *testing.T) {
 	stderr := os.Stderr
 	os.Stderr, _ = os.OpenFile(os.DevNull, os.O_WRONLY, 0)
 	defer func() { os.Stderr = stderr }()
-	steps := map[string]func(chan<- os.Signal) error{
-		"fault": func(chan<- os.Signal) error { return syscall.EIO },
-		"signal": func(signals chan<- os.Signal) error {
-			signals <- syscall.SIGTERM
-			time.Sleep(time.Millisecond)
+	steps := map[string]func(signal func()) error{
+		"fault": func(func()) error { return syscall.EIO },
+		"signal": func(signal func()) error {
+			signal()
 			return nil
 		},
 	}

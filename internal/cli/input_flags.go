@@ -7,6 +7,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/cli/flags"
 	"github.com/urlsieve/urlsieve/internal/job"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
@@ -25,7 +26,7 @@ func (o *jobOptions) inputFlags() flags.Group {
 			Usage: "the first row names the columns (default: detected)"},
 		{Name: "no-header", Aliases: []string{"n"}, Set: flags.Switch(&o.Input.NoHeader),
 			Usage: "the first row is data"},
-		{Name: "base", Value: "URL", Set: flags.Into(&o.Input.Base, rows.ParseBase),
+		{Name: "base", Value: "URL", Set: flags.Into(&o.Input.Base, link.ParseBase),
 			Usage: "resolve relative links, such as /about, against this URL; rows stay as written"},
 		{Name: "split", Value: "SEP", Set: flags.Into(&o.Input.Split, parseSeparator),
 			Usage: `a cell holds several URLs with this between them, such as '|' or '\n'; each gets its own row`},

@@ -60,7 +60,11 @@ func (e exitCode) Error() string { return fmt.Sprintf("exit status %d", int(e)) 
 // Run carries out a command line, less the program's name, and returns the exit code. The first of
 // signals asks the command to end, and the second ends it at once.
 func Run(args []string, signals <-chan os.Signal) int {
-	inv := &invocation{console: console.New(os.Stderr)}
+	return new(invocation).run(args, signals)
+}
+
+func (inv *invocation) run(args []string, signals <-chan os.Signal) int {
+	inv.console = console.New(os.Stderr)
 	commands := newCommands()
 	program := programOf(commands)
 	line, err := program.Arrange(args)

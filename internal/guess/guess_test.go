@@ -8,6 +8,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -50,7 +51,7 @@ func TestAGuessThatWouldLoseRowsIsRefused(t *testing.T) {
 }
 
 func TestOrdinaryFilesNeedNoWord(t *testing.T) {
-	base, _ := rows.ParseBase("https://example.com")
+	base, _ := link.ParseBase("https://example.com")
 	for _, c := range []struct {
 		name, content string
 		options       rows.Options

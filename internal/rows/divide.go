@@ -6,6 +6,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 	"github.com/urlsieve/urlsieve/normalize"
 )
@@ -182,7 +183,7 @@ func Pieces(text []byte, separator string) iter.Seq[[]byte] {
 				if piece := normalize.Trim(text[start:max(start, at-len(separator))]); len(piece) > 0 && !yield(piece) {
 					return
 				}
-				start, full = at, mayBelong && schemeSize(normalize.Trim(part)) > 0
+				start, full = at, mayBelong && link.SchemeSize(normalize.Trim(part)) > 0
 			}
 			at += len(part) + len(separator)
 		}
@@ -196,7 +197,7 @@ func beginsLink(part []byte) bool {
 	if len(part) == 0 || part[0] <= ' ' || part[0] == '/' {
 		return true
 	}
-	if size := schemeSize(part); size > 0 && hasTwoSlashes(part[size:]) {
+	if size := link.SchemeSize(part); size > 0 && link.HasTwoSlashes(part[size:]) {
 		return true
 	}
 	return IsURL(part)

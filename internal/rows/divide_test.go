@@ -9,6 +9,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -49,7 +50,7 @@ func TestOneRowMayFillManyTables(t *testing.T) {
 	for i := range urls {
 		fmt.Fprintf(&cell, "/%d|", i)
 	}
-	base, _ := rows.ParseBase("https://example.com")
+	base, _ := link.ParseBase("https://example.com")
 	input := "url,note\n" + cell.String() + ",x\n\n/last,y\n" + strings.Repeat("z", 1<<20)
 	_, all, err := rowstest.Read(t, strings.NewReader(input), rows.Options{Split: "|", Base: base, MaxRow: 1 << 19})
 	if err == nil || !strings.Contains(err.Error(), "the row is longer") || len(all) != urls+1 {
@@ -102,13 +103,13 @@ func FuzzOptions(f *testing.F) {
 			f.Add(expand(input), bits*43)
 		}
 	}
-	base, _ := rows.ParseBase("https://example.com/a/b")
+	base, _ := link.ParseBase("https://example.com/a/b")
 	f.Fuzz(func(t *testing.T, input string, bits uint8) {
 		options := rows.Options{
 			Split:     []string{"", "|", ",", " "}[bits&3],
 			Column:    []string{"", "2", "to.#", "to.#.u"}[bits>>2&3],
 			Format:    []rows.Format{format.Auto, format.Words}[bits>>4&1],
-			Base:      []*rows.Base{nil, base}[bits>>5&1],
+			Base:      []*link.Base{nil, base}[bits>>5&1],
 			NoQuotes:  bits>>6&1 == 1,
 			ChunkSize: 64, MaxRow: 1 + len(input),
 		}

@@ -9,6 +9,7 @@
 package rows
 
 import (
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
@@ -42,10 +43,10 @@ type Options struct {
 	Delimiter byte
 	HasHeader bool
 	NoHeader  bool
-	NoQuotes  bool   // quotes in CSV are text
-	Base      *Base  // of relative links, or nil
-	Split     string // what stands between the URLs of a cell that holds several
-	MaxRow    int    // bytes in a row, its ending aside
+	NoQuotes  bool       // quotes in CSV are text
+	Base      *link.Base // of relative links, or nil
+	Split     string     // what stands between the URLs of a cell that holds several
+	MaxRow    int        // bytes in a row, its ending aside
 	ChunkSize int
 	// Fits returns an error if the run cannot spare so much memory to read a file. It may be nil.
 	Fits func(need int64) error

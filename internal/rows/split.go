@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 )
 
@@ -32,7 +33,7 @@ type Chunk struct {
 
 	filledByDecoder bool
 	chunkSize       int
-	base            *Base
+	base            *link.Base
 	divider         *divider // nil unless a row may count as several
 
 	headerSize int

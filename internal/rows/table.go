@@ -1,6 +1,11 @@
 package rows
 
-import "errors"
+import (
+	"bytes"
+	"errors"
+
+	"github.com/urlsieve/urlsieve/internal/link"
+)
 
 // A Fault says why a row has no URL cell to look at.
 type Fault uint8
@@ -86,4 +91,15 @@ func (t *Table) Append(raw, url []byte, line int, fault Fault) {
 // setUnescaped makes t.unescaped[from:] the URL of s.
 func (t *Table) setUnescaped(s *span, from int) {
 	s.urlStart, s.urlEnd = uint32(len(t.data)+from), uint32(len(t.data)+len(t.unescaped))
+}
+
+// resolve points the Table's rows at the URLs that their links lead to.
+func (t *Table) resolve(base *link.Base) {
+	for i := range t.spans {
+		if url := t.URL(i); len(url) > 0 && !bytes.HasPrefix(url, []byte("https://")) {
+			from := len(t.unescaped)
+			t.unescaped = base.Append(t.unescaped, url)
+			t.setUnescaped(&t.spans[i], from)
+		}
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/target"
+	"github.com/urlsieve/urlsieve/internal/link"
 )
 
 var wildcard = []byte("*")
@@ -16,7 +17,7 @@ func (r Rules) Allows(uri string) bool {
 		return true
 	}
 	// A wildcard hides whether the rest of a pattern lies in the query, so both spellings count.
-	written := target.RemoveDotSegments(canonical(uri, false))
+	written := link.RemoveDots(canonical(uri, false))
 	path, escaped := []byte(written), []byte(escapeQuery(written))
 	allowed, longest := true, 0
 	for line := range bytes.Lines(r.Patterns) {

@@ -2,11 +2,13 @@
 package target
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 	"sync"
 
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/normalize"
 )
 
@@ -52,7 +54,7 @@ func Parse(written string) (Target, *fault.Error) {
 	}
 
 	rest = tidy(written)
-	if strings.EqualFold(schemeOf(rest), scheme) {
+	if strings.EqualFold(rest[:link.SchemeSize([]byte(rest))], scheme+":") {
 		rest = rest[len(scheme)+1:]
 	}
 	rest = strings.TrimLeft(rest, `/\`)
@@ -67,69 +69,23 @@ func Parse(written string) (Target, *fault.Error) {
 
 // Follow returns the target that a Location header of t's response points to.
 func (t Target) Follow(location string) (Target, *fault.Error) {
-	ref := tidy(location)
-	if hasAuthority(ref) {
-		ref = t.Scheme() + ":" + ref
+	authority := t.Authority()
+	if t.Userinfo != "" {
+		authority = t.Userinfo + "@" + authority
 	}
-	// With the scheme of t and no two slashes after it, as in http:/x, it is relative too.
-	scheme := schemeOf(ref)
-	if strings.EqualFold(scheme, t.Scheme()) && !hasAuthority(ref[len(scheme)+1:]) {
-		scheme, ref = "", ref[len(scheme)+1:]
-	}
-	if scheme == "" {
-		t.URI = t.resolve(escapeURI(ref))
-		return t, nil
-	}
-	next, err := Parse(ref)
+	next, err := Parse(string(link.NewBase(t.Scheme(), authority, t.URI).Append(nil, []byte(cmp.Or(tidy(location), "#")))))
 	switch {
 	case err == ErrNoURL:
 		return Target{}, fault.New(fault.Redirects, fault.RetryNextRun, "the Location %q is not a URL", withoutUserinfo(location))
 	case err != nil:
 		return Target{}, err
 	}
-	next.URI = RemoveDotSegments(next.URI)
+	next.URI = link.RemoveDots(next.URI)
 	return next, nil
 }
 
 // withoutUserinfo cuts all that could be a password from text that cannot be parsed.
 func withoutUserinfo(text string) string { return text[strings.LastIndexByte(text, '@')+1:] }
-
-func hasAuthority(ref string) bool { return len(ref) >= 2 && strings.Trim(ref[:2], `/\`) == "" }
-
-// resolve returns the URI that a reference with no scheme or host leads to from t.
-func (t Target) resolve(ref string) string {
-	path := t.Path()
-	switch {
-	case ref == "":
-		ref = t.URI
-	case ref[0] == '?':
-		ref = path + ref
-	case ref[0] != '/':
-		ref = path[:strings.LastIndexByte(path, '/')+1] + ref
-	}
-	return RemoveDotSegments(ref)
-}
-
-// RemoveDotSegments resolves . and .. in the path of a URI, which begins with a slash.
-func RemoveDotSegments(uri string) string {
-	path, _, _ := strings.Cut(uri, "?")
-	if !strings.Contains(path, "/.") {
-		return uri
-	}
-	var kept []string
-	segments := strings.Split(path[1:], "/")
-	for i, segment := range segments {
-		if segment == ".." && len(kept) > 0 {
-			kept = kept[:len(kept)-1]
-		}
-		if segment != "." && segment != ".." {
-			kept = append(kept, segment)
-		} else if i == len(segments)-1 {
-			kept = append(kept, "")
-		}
-	}
-	return "/" + strings.Join(kept, "/") + uri[len(path):]
-}
 
 // Path returns the URI less its query.
 func (t Target) Path() string {
@@ -174,20 +130,6 @@ func tidy(written string) string {
 	}
 	s, _, _ = strings.Cut(s, "#")
 	return s
-}
-
-// schemeOf returns the scheme that s begins with, or "".
-func schemeOf(s string) string {
-	for i := range len(s) {
-		switch c := s[i]; {
-		case c == ':':
-			return s[:i]
-		case IsLetter(c), i > 0 && (IsDigit(c) || c == '+' || c == '-' || c == '.'):
-		default:
-			return ""
-		}
-	}
-	return ""
 }
 
 // escapeURI escapes the bytes of a path and query that cannot be sent raw, and no others.

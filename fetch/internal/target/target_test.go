@@ -29,6 +29,7 @@ func TestFollow(t *testing.T) {
 		"d e":                            "https://example.com/a%2Fb/d%20e",
 		"/é/x%2Fy/50% off?a b":           "https://example.com/%C3%A9/x%2Fy/50%%20off?a%20b",
 		"../../d":                        "https://example.com/d",
+		"%2e%2E/x/%2e":                   "https://example.com/x/",
 		"?r":                             "https://example.com/a%2Fb/c?r",
 		"https:/x":                       "https://example.com/x",
 		"HTTPS:x?%u4e2d":                 "https://example.com/a%2Fb/x?%u4e2d",

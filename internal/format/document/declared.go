@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
 )
@@ -35,7 +36,7 @@ func InEncoding(sample rows.Sample, declared string, parse Parser) (Parser, erro
 
 // Rebase returns the base of relative links below a declaration of one, which may itself be relative to
 // outer. A declaration that gives no usable base changes nothing. Both bases may be nil.
-func Rebase(outer *rows.Base, declared []byte) *rows.Base {
+func Rebase(outer *link.Base, declared []byte) *link.Base {
 	const longest = 8 << 10 // each link repeats it
 	if outer != nil {
 		declared = outer.Append(nil, declared)
@@ -43,7 +44,7 @@ func Rebase(outer *rows.Base, declared []byte) *rows.Base {
 	if len(declared) > longest || !bytes.Contains(declared, []byte("://")) {
 		return outer
 	}
-	if base, err := rows.ParseBase(string(declared)); err == nil {
+	if base, err := link.ParseBase(string(declared)); err == nil {
 		return base
 	}
 	return outer

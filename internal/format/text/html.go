@@ -10,6 +10,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -18,7 +19,7 @@ type linker struct {
 	lister
 	tokens  *html.Tokenizer
 	guard   tagGuard
-	base    *rows.Base // or nil
+	base    *link.Base // or nil
 	rebased bool       // only a page's first base element counts
 	mixed   bool
 	raw     []byte
@@ -26,7 +27,7 @@ type linker struct {
 
 // HTMLParser returns a parser of each href and src, resolved against base, which may be nil. In Mixed
 // text it also finds the URLs outside the tags that have one.
-func HTMLParser(kind Kind, maxToken int, base *rows.Base) document.Parser {
+func HTMLParser(kind Kind, maxToken int, base *link.Base) document.Parser {
 	return func(in io.Reader, add document.Add) error {
 		l := &linker{lister: lister{add: add, maxURL: maxToken, line: 1}, base: base, mixed: kind == Mixed}
 		l.tokens = html.NewTokenizer(&l.guard)

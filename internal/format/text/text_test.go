@@ -11,6 +11,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/text"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -49,8 +50,8 @@ const page = "\n<!-- saved --><!DOCTYPE html><meta charset=windows-1252><title><
 	"<a href='javascript:f()'><a href=''><img src='data:,x'><base href='/base/'><base href='/no/'><a href=q>"
 
 func TestAPageGivesItsLinks(t *testing.T) {
-	base, _ := rows.ParseBase(expand("$d/"))
-	for base, want := range map[*rows.Base]string{
+	base, _ := link.ParseBase(expand("$d/"))
+	for base, want := range map[*link.Base]string{
 		nil:  "./s.css //example.org/j ./p?a=1&b=2&copy=3 ../é ./q",
 		base: "$d/s.css https://example.org/j $d/p?a=1&b=2&copy=3 $é $base/q",
 	} {
@@ -121,7 +122,7 @@ func FuzzText(f *testing.F) {
 func FuzzHTML(f *testing.F) {
 	f.Add([]byte(expand(page)), false)
 	f.Add([]byte(expand("<p>$a<meta http-equiv=Content-Type content='text/html; charset=gbk'><svg><use xlink:href=$b /><script/>")), true)
-	base, _ := rows.ParseBase(expand("$d/"))
+	base, _ := link.ParseBase(expand("$d/"))
 	f.Fuzz(func(t *testing.T, input []byte, mixed bool) {
 		text.KindOf(input)
 		text.DeclaredEncoding(input)

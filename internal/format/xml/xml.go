@@ -14,6 +14,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -27,13 +28,13 @@ const (
 // An element is one that is open.
 type element struct {
 	name []byte
-	base *rows.Base // of links inside it
+	base *link.Base // of links inside it
 }
 
 type parser struct {
 	tokens    tokenizer
 	add       document.Add
-	givenBase *rows.Base
+	givenBase *link.Base
 
 	open     []element
 	dialect  dialect
@@ -54,7 +55,7 @@ type parser struct {
 }
 
 // Parser returns a parser whose rows stand under Header. Documents may follow one another.
-func Parser(maxRow int, base *rows.Base) document.Parser {
+func Parser(maxRow int, base *link.Base) document.Parser {
 	return func(in io.Reader, add document.Add) error {
 		p := &parser{add: add, givenBase: base}
 		p.tokens = tokenizer{in: bufio.NewReaderSize(in, document.BufferSize), maxToken: maxRow, line: 1}

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/urlsieve/urlsieve/fetch/internal/target"
+	"github.com/urlsieve/urlsieve/internal/link"
 )
 
 // A Listing is the start of a record's line in a CDXJ index: all that does not depend on its place.
@@ -69,7 +69,7 @@ func surt(uri string) string {
 			segments[i] = dots
 		}
 	}
-	key := strings.Join(labels, ",") + port + ")" + target.RemoveDotSegments("/"+strings.Join(segments, "/"))
+	key := strings.Join(labels, ",") + port + ")" + link.RemoveDots("/"+strings.Join(segments, "/"))
 	if query == "" {
 		return key
 	}

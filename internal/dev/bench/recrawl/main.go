@@ -1,7 +1,7 @@
 // Recrawl measures repeated runs of fetch, and what the catalog costs, against servers that it starts
 // on loopback.
 //
-//	go run ./internal/dev/bench/recrawl BINARY [changed] [first] [size] [prepare]
+//	go run ./internal/dev/bench/recrawl BINARY [changed] [size] [prepare]
 //
 // With no part named, it runs all. It needs Linux, nginx, wget, GNU time and 10 GB of disk. The part
 // prepare only makes what the others keep between runs.
@@ -36,14 +36,12 @@ func main() {
 
 func run(args []string) (err error) {
 	var b bench
-	parts := map[string]func(*bench) error{
-		"changed": (*bench).secondPass, "first": (*bench).firstCrawl, "size": (*bench).largeCatalog, "prepare": (*bench).prepare,
-	}
+	parts := map[string]func(*bench) error{"changed": (*bench).secondPass, "size": (*bench).largeCatalog, "prepare": (*bench).prepare}
 	if len(args) == 1 {
-		args = append(args, "changed", "first", "size")
+		args = append(args, "changed", "size")
 	}
 	if len(args) == 0 {
-		return errors.New("usage: recrawl BINARY [changed] [first] [size] [prepare]")
+		return errors.New("usage: recrawl BINARY [changed] [size] [prepare]")
 	}
 	site.ClearProxies()
 	if b.kept, err = filepath.Abs(filepath.Join(measure.Dir(), "recrawl")); err != nil {
@@ -66,10 +64,9 @@ func run(args []string) (err error) {
 }
 
 func (b *bench) prepare() error {
-	_, buildErr := b.buildWithoutCatalog()
 	_, smallErr := b.filledState(smallCatalog)
 	_, largeErr := b.filledState(largeCatalog)
-	return errors.Join(buildErr, smallErr, largeErr)
+	return errors.Join(smallErr, largeErr)
 }
 
 func (b *bench) path(name string) string { return filepath.Join(b.scratch, name) }

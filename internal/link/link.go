@@ -1,9 +1,11 @@
-package rows
+// Package link resolves relative links, for rows and for redirects alike.
+package link
 
 import (
 	"bytes"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/urlsieve/urlsieve/normalize"
 )
@@ -19,14 +21,35 @@ type Base struct {
 func ParseBase(text string) (*Base, error) {
 	url, _, _ := strings.Cut(string(normalize.Trim([]byte(text))), "#")
 	scheme, rest, _ := strings.Cut(url, "://")
-	if scheme = strings.ToLower(scheme); scheme != "http" && scheme != "https" || !IsURL([]byte(url)) {
+	if scheme = strings.ToLower(scheme); scheme != "http" && scheme != "https" || !isURL(url) {
 		return nil, fmt.Errorf("%q is not an http or https URL, such as https://example.com/", text)
 	}
 	rest = strings.TrimLeft(rest, `/\`)
 	pathAt := strings.IndexAny(rest+"/", `/\?`)
-	queryAt := strings.IndexByte(rest+"?", '?')
-	path := appendSegments([]byte("/"), 0, withoutSlash([]byte(rest[pathAt:queryAt])))
-	return &Base{scheme: scheme + ":", origin: scheme + "://" + rest[:pathAt], path: string(path), query: rest[queryAt:]}, nil
+	return NewBase(scheme, rest[:pathAt], rest[pathAt:]), nil
+}
+
+var browser = sync.OnceValue(func() *normalize.Normalizer {
+	n, _ := normalize.New(normalize.Options{}) // the options are constant
+	return n
+})
+
+func isURL(text string) bool {
+	_, err := browser().Key(text)
+	return err == nil
+}
+
+// NewBase is ParseBase for the parts of a URL that is known to be sound.
+func NewBase(scheme, authority, uri string) *Base {
+	uri = RemoveDots(uri)
+	queryAt := strings.IndexByte(uri+"?", '?')
+	return &Base{scheme: scheme + ":", origin: scheme + "://" + authority, path: uri[:queryAt], query: uri[queryAt:]}
+}
+
+// RemoveDots resolves . and .., escaped or not, in the path of a URI.
+func RemoveDots(uri string) string {
+	path, _, _ := strings.Cut(uri, "?")
+	return string(appendSegments([]byte("/"), 0, withoutSlash([]byte(path)))) + uri[len(path):]
 }
 
 // Append appends the URL that link leads to, by the URL Standard. An empty link stays empty.
@@ -34,13 +57,13 @@ func (b *Base) Append(dst, link []byte) []byte {
 	if link = normalize.Trim(link); len(link) == 0 {
 		return dst
 	}
-	if size := schemeSize(link); size > 0 {
-		if hasTwoSlashes(link[size:]) || !strings.EqualFold(string(link[:size]), b.scheme) {
+	if size := SchemeSize(link); size > 0 {
+		if HasTwoSlashes(link[size:]) || !strings.EqualFold(string(link[:size]), b.scheme) {
 			return append(dst, link...)
 		}
 		link = link[size:] // https:page is relative to a base of the same scheme
 	}
-	if hasTwoSlashes(link) {
+	if HasTwoSlashes(link) {
 		return append(append(append(dst, b.scheme...), "//"...), link[2:]...)
 	}
 	path, tail := link, link[len(link):]
@@ -101,8 +124,8 @@ func dots(segment []byte) (count int) {
 	return count
 }
 
-// schemeSize returns the size of the scheme and colon that link begins with, or 0.
-func schemeSize(link []byte) int {
+// SchemeSize returns the size of the scheme and colon that link begins with, or 0.
+func SchemeSize(link []byte) int {
 	for i, c := range link {
 		switch {
 		case c|0x20 >= 'a' && c|0x20 <= 'z', i > 0 && (c >= '0' && c <= '9' || c == '+' || c == '-' || c == '.'):
@@ -117,17 +140,7 @@ func schemeSize(link []byte) int {
 
 func isSlash(c byte) bool { return c == '/' || c == '\\' }
 
-func hasTwoSlashes(text []byte) bool { return len(text) >= 2 && isSlash(text[0]) && isSlash(text[1]) }
+// HasTwoSlashes reports whether text begins as the host of a URL does.
+func HasTwoSlashes(text []byte) bool { return len(text) >= 2 && isSlash(text[0]) && isSlash(text[1]) }
 
 func withoutSlash(path []byte) []byte { return path[min(1, len(path)):] }
-
-// resolve points the Table's rows at the URLs that their links lead to.
-func (t *Table) resolve(base *Base) {
-	for i := range t.spans {
-		if link := t.URL(i); len(link) > 0 && !bytes.HasPrefix(link, []byte("https://")) {
-			from := len(t.unescaped)
-			t.unescaped = base.Append(t.unescaped, link)
-			t.setUnescaped(&t.spans[i], from)
-		}
-	}
-}

@@ -1,15 +1,15 @@
-package rows_test
+package link_test
 
 import (
 	"math/rand/v2"
 	"net/url"
 	"testing"
 
-	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/link"
 )
 
 func TestLinksResolveAsInABrowser(t *testing.T) {
-	base, err := rows.ParseBase(" HTTPS://example.com/a/x/../b/page?q=1#top")
+	base, err := link.ParseBase(" HTTPS://example.com/a/x/../b/page?q=1#top")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -33,7 +33,7 @@ func TestLinksResolveAsInABrowser(t *testing.T) {
 		}
 	}
 	for _, text := range []string{"", "example.com", "/a", "ftp://example.com/", "https://", "https://a b/"} {
-		if _, err := rows.ParseBase(text); err == nil {
+		if _, err := link.ParseBase(text); err == nil {
 			t.Errorf("%q is taken for a base", text)
 		}
 	}
@@ -42,7 +42,7 @@ func TestLinksResolveAsInABrowser(t *testing.T) {
 func TestPlainLinksResolveAsInNetURL(t *testing.T) {
 	random := rand.New(rand.NewPCG(5, 6))
 	for _, text := range []string{"https://example.com", "http://example.com:81/a/", "https://example.com/a/b?q"} {
-		base, _ := rows.ParseBase(text)
+		base, _ := link.ParseBase(text)
 		theirs, _ := url.Parse(text)
 		for range 500 {
 			link := []string{"", "/"}[random.IntN(2)]
