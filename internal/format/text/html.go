@@ -11,6 +11,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/prose"
 )
@@ -20,7 +21,7 @@ type linker struct {
 	lister
 	tokens  *html.Tokenizer
 	guard   tagGuard
-	base    *rows.Base // or nil
+	base    *link.Base // or nil
 	rebased bool       // only a page's first base element counts
 	mixed   bool
 	raw     []byte
@@ -30,7 +31,7 @@ type linker struct {
 // HTMLParser returns a parser of each href and src, resolved against base, which may be nil. In Mixed
 // text it also finds the URLs outside the tags that have one.
 // The page was decoded from original, unless that is nil.
-func HTMLParser(kind Kind, maxToken int, base *rows.Base, original encoding.Encoding) document.Parser {
+func HTMLParser(kind Kind, maxToken int, base *link.Base, original encoding.Encoding) document.Parser {
 	return func(in io.Reader, add document.Add) error {
 		l := &linker{lister: lister{add: add, maxURL: maxToken, line: 1}, base: base, mixed: kind == Mixed, queries: newQueryEncoder(original)}
 		l.tokens = html.NewTokenizer(&l.guard)
