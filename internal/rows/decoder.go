@@ -10,7 +10,7 @@ type Decoder interface {
 }
 
 // Add copies a row into a chunk that a Decoder is filling. line counts from 1 in the file, and never
-// goes down. If the layout has a Path, url is left nil, and Split finds it in raw.
+// goes down. If the layout has a Path, url is left nil, and Split finds it in raw, which must be valid.
 func (c *Chunk) Add(raw, url []byte, line int64, fault Fault) {
 	if len(c.spans) == 0 {
 		c.FirstLine = line
@@ -38,15 +38,12 @@ func (c *Chunk) decode(decoder Decoder) error {
 }
 
 // finishDecoded is Split for a chunk that a Decoder filled.
-func (c *Chunk) finishDecoded() (err error) {
+func (c *Chunk) finishDecoded() {
 	c.unescaped, c.FirstNotUTF8, c.pos = c.unescaped[:0], -1, len(c.data)
 	for i := 0; c.layout.Path != "" && i < len(c.spans); i++ {
 		if s := &c.spans[i]; s.fault == 0 {
-			if err = c.readJSON(s, c.Raw(i)); err != nil {
-				c.Lines, c.spans = int(s.line), c.spans[:i]
-			}
+			c.findJSONURL(s)
 		}
 	}
 	c.checkText(0)
-	return err
 }

@@ -24,6 +24,7 @@ type divider struct {
 	err    error
 
 	line    int
+	url     []byte
 	buffers [][]byte // for a row at each depth of arrays, and one for its pieces
 }
 
@@ -48,7 +49,7 @@ func (d *divider) release() {
 		d.stop = nil
 	}
 	if len(d.whole.data) > 2*d.whole.chunkSize { // they may have grown as long as a long row
-		d.buffers, d.out.Table = nil, Table{}
+		d.url, d.buffers, d.out.Table = nil, nil, Table{}
 	}
 	d.whole.Release()
 }
@@ -105,15 +106,15 @@ func (d *divider) add(raw, url []byte, fault Fault) bool {
 // divideArray adds raw once for each element of the array at the given depth, with that element alone
 // in it.
 func (d *divider) divideArray(raw []byte, depth int) bool {
-	layout := d.out.layout
-	if depth == len(layout.Arrays) {
-		url, fault := urlText(layout.urlValue(raw))
-		if fault != 0 {
+	paths := d.whole.jsonPaths()
+	if depth == len(paths.arrays) {
+		var fault Fault
+		if d.url, fault = appendURL(d.url[:0], raw, paths.locateURL(raw)); fault != 0 {
 			return d.add(raw, nil, fault)
 		}
-		return d.divideCell(raw, []byte(url))
+		return d.divideCell(raw, d.url)
 	}
-	array := JSONValue(raw, layout.Arrays[depth])
+	array := paths.arrays[depth].Value(raw)
 	if !array.IsArray() {
 		return d.add(raw, nil, NoField)
 	}
@@ -137,7 +138,7 @@ func (d *divider) divideCell(raw, text []byte) bool {
 	if layout.Split == "" || !isProse && !bytes.Contains(text, []byte(layout.Split)) {
 		return d.add(raw, text, 0)
 	}
-	start, end := layout.locateURL(raw)
+	start, end := d.whole.locateURL(raw)
 	buffer, empty := &d.buffers[len(layout.Arrays)], true
 	for url := range Pieces(text, layout.Split) {
 		*buffer = append(layout.appendURLCell(append((*buffer)[:0], raw[:start]...), url), raw[end:]...)
@@ -152,11 +153,11 @@ func (d *divider) divideCell(raw, text []byte) bool {
 }
 
 // locateURL returns where the URL's cell is written in a row that has no fault.
-func (l *Layout) locateURL(raw []byte) (start, end int) {
-	switch l.Kind {
+func (c *Chunk) locateURL(raw []byte) (start, end int) {
+	switch l := c.layout; l.Kind {
 	case Fields:
-		value := l.urlValue(raw)
-		return value.Index, value.Index + len(value.Raw)
+		value := c.jsonPaths().locateURL(raw)
+		return int(value.Start), int(value.End)
 	case Words:
 		start, end, _ = lex.LocateWord(TrimLineEnd(raw), l.Column)
 	default:

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 	"github.com/urlsieve/urlsieve/normalize"
@@ -58,18 +56,10 @@ func (l *Layout) CellField(index int) Field {
 	}
 }
 
-// JSONField returns the value at a path in gjson's syntax.
+// JSONField returns the value at a path, as NewJSONPath takes it.
 func JSONField(path string) Field {
-	return func(dst, raw []byte) []byte {
-		switch value := JSONValue(raw, path); value.Type {
-		case gjson.String:
-			return append(dst, value.Str...)
-		case gjson.Null:
-			return dst
-		default:
-			return append(dst, value.Raw...)
-		}
-	}
+	p := NewJSONPath(path)
+	return func(dst, raw []byte) []byte { return p.Locate(raw).AppendText(dst, raw) }
 }
 
 // A ColumnError means that a column is not where the options say, or cannot be told.

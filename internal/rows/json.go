@@ -2,76 +2,158 @@ package rows
 
 import (
 	"bytes"
-	"strings"
 	"unsafe"
 
 	"github.com/tidwall/gjson"
 
+	"github.com/urlsieve/urlsieve/internal/rows/jsonscan"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 )
 
-// readJSON points s at the URL in a JSON line. The whole line is checked, since a cut or doubled
-// line could hide a second URL.
-func (c *Chunk) readJSON(s *span, row []byte) error {
+// Itself is the path of a whole JSON row.
+const Itself = jsonscan.Itself
+
+const jsonBlanks = " \t\r\n"
+
+// A JSONPath finds one value in rows. It allocates nothing, and is safe for concurrent use.
+type JSONPath struct {
+	written string
+	paths   *jsonscan.Paths
+}
+
+// NewJSONPath takes a path as gjson.Escape and dots make it.
+func NewJSONPath(path string) JSONPath { return JSONPath{path, jsonscan.NewPaths(path)} }
+
+// Locate returns where the value is in row, which is read no further than that.
+func (p JSONPath) Locate(row []byte) jsonscan.Value {
 	line := bytes.TrimPrefix(row, []byte(ByteOrderMark))
-	switch {
-	case c.layout.Decoded:
-	case lex.IsTooDeep(line):
-		return lex.ErrDeepJSON
-	case !lex.IsJSON(line):
-		s.fault = BadJSON
-		return nil
+	var found [1]jsonscan.Value
+	if !p.paths.Find(line, found[:]) {
+		found[0] = p.locatePastDamage(line)
 	}
-	url, fault := urlText(c.layout.urlValue(line))
-	if s.fault = fault; fault == 0 {
-		from := len(c.unescaped)
-		c.unescaped = append(c.unescaped, url...)
-		c.setUnescaped(s, from)
+	return found[0].Moved(len(row) - len(line))
+}
+
+// locatePastDamage is for the numbers that only lex.IsJSON takes, such as -NaN, and for malformed rows.
+func (p JSONPath) locatePastDamage(line []byte) jsonscan.Value {
+	value := gjson.Get(asString(line), p.written)
+	if p.written == Itself {
+		value.Index = len(line) - len(bytes.TrimLeft(line, jsonBlanks))
+		value.Raw = asString(bytes.Trim(line, jsonBlanks))
+	}
+	start, end := value.Index, value.Index+len(value.Raw)
+	if value.Type == gjson.String && !jsonscan.IsSound(line[start:end]) {
+		return jsonscan.Value{}
+	}
+	return jsonscan.Value{Start: uint32(start), End: uint32(end), Escaped: true}
+}
+
+func asString(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
+
+// Value is Locate for a value that is to be taken apart. The result has its Index in row, and is valid
+// only as long as row is.
+func (p JSONPath) Value(row []byte) gjson.Result {
+	found := p.Locate(row)
+	value := gjson.Parse(asString(found.In(row)))
+	value.Index = int(found.Start)
+	return value
+}
+
+// JSONValue is JSONPath.Value for a path that is seldom used.
+func JSONValue(row []byte, path string) gjson.Result { return NewJSONPath(path).Value(row) }
+
+// jsonPaths are those of a layout, ready for use.
+type jsonPaths struct {
+	layout *Layout
+	url    JSONPath
+	arrays []JSONPath
+}
+
+var wholeRow = NewJSONPath(Itself)
+
+func (c *Chunk) jsonPaths() *jsonPaths {
+	if c.json.layout != c.layout {
+		c.json = jsonPaths{layout: c.layout, url: NewJSONPath(c.layout.Path)}
+		for _, array := range c.layout.Arrays {
+			c.json.arrays = append(c.json.arrays, NewJSONPath(array))
+		}
+	}
+	return &c.json
+}
+
+// locateURL is for a valid row. An element of a JSON document may be a bare string.
+func (p *jsonPaths) locateURL(row []byte) jsonscan.Value {
+	if p.layout.Decoded && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
+		return wholeRow.Locate(row)
+	}
+	return p.url.Locate(row)
+}
+
+// appendURL appends the text of a URL that was located in data.
+func appendURL(dst, data []byte, url jsonscan.Value) ([]byte, Fault) {
+	if !url.IsString(data) {
+		return dst, NoField
+	}
+	text, whole := jsonscan.AppendUnescaped(dst, data[url.Start+1:url.End-1])
+	if !whole {
+		return dst, Undecodable
+	}
+	return text, 0
+}
+
+// splitJSON adds the next lines. One pass over each finds its end and its URL, and checks all of it, since
+// a cut or doubled line could hide a second URL.
+func (c *Chunk) splitJSON() error {
+	data, paths := c.data, c.jsonPaths().url.paths
+	var found [1]jsonscan.Value
+	for c.pos < len(data) && len(c.spans) < MaxTableRows {
+		at, sound := paths.Line(data, c.pos, found[:])
+		if !sound {
+			at = c.pos + bytes.IndexAny(data[c.pos:], "\r\n")
+		}
+		if at < c.pos || at-c.pos > c.maxRow {
+			return LongRowError(c.maxRow)
+		}
+		if !sound {
+			if err := c.addRow(at, 0, 0, 1, 0); err != nil {
+				return err
+			}
+			continue
+		}
+		end := lex.AfterLineEnd(data, at)
+		s := c.addSpan(c.pos, end, c.Lines)
+		s.complete = true
+		c.setJSONURL(s, found[0])
+		c.pos, c.Lines = end, c.Lines+1
 	}
 	return nil
 }
 
-// Itself is the path of a whole JSON row.
-const Itself = "@this"
-
-// JSONValue returns the value at a path in gjson's syntax, with its Index in row. Unlike
-// gjson.GetBytes it copies nothing, so the result is valid only as long as row is.
-func JSONValue(row []byte, path string) gjson.Result {
-	text := unsafe.String(unsafe.SliceData(row), len(row))
-	if path != Itself {
-		return gjson.Get(text, path)
+// reviewJSON is for a line that the scan gave up on. It may only have a byte-order mark, or an odd number.
+func (c *Chunk) reviewJSON(s *span, row []byte) error {
+	switch line := bytes.TrimPrefix(row, []byte(ByteOrderMark)); {
+	case lex.IsTooDeep(line):
+		return lex.ErrDeepJSON
+	case lex.IsJSON(line):
+		c.findJSONURL(s)
+	default:
+		s.fault = BadJSON
 	}
-	trimmed := strings.TrimLeft(text, ByteOrderMark+jsonBlanks)
-	value := gjson.Parse(strings.TrimRight(trimmed, jsonBlanks))
-	value.Index = len(text) - len(trimmed)
-	return value
+	return nil
 }
 
-const jsonBlanks = " \t\r\n"
-
-// urlValue finds the URL in a valid row. An element of a JSON document may be a bare string.
-func (l *Layout) urlValue(row []byte) gjson.Result {
-	if l.Decoded && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
-		return JSONValue(row, Itself)
-	}
-	return JSONValue(row, l.Path)
+// findJSONURL points s at the URL of its row, which is valid.
+func (c *Chunk) findJSONURL(s *span) {
+	c.setJSONURL(s, c.jsonPaths().locateURL(c.data[s.start:s.end]).Moved(int(s.start)))
 }
 
-func urlText(value gjson.Result) (string, Fault) {
-	switch {
-	case value.Type != gjson.String:
-		return "", NoField
-	case hasHalfSurrogate(value):
-		return "", Undecodable
+// setJSONURL points s at a value in c.data, where it lies unless it has escapes.
+func (c *Chunk) setJSONURL(s *span, url jsonscan.Value) {
+	if url.IsString(c.data) && !url.Escaped {
+		s.urlStart, s.urlEnd = url.Start+1, url.End-1
+		return
 	}
-	return value.Str, 0
-}
-
-// hasHalfSurrogate reports whether unescaping made a replacement character that was not written.
-func hasHalfSurrogate(value gjson.Result) bool {
-	if len(value.Raw) == len(value.Str)+len(`""`) || !strings.Contains(value.Str, replacement) {
-		return false
-	}
-	written := strings.Count(value.Raw, replacement) + strings.Count(strings.ToLower(value.Raw), `\ufffd`)
-	return strings.Count(value.Str, replacement) > written
+	from := len(c.unescaped)
+	c.unescaped, s.fault = appendURL(c.unescaped, c.data, url)
+	c.setUnescaped(s, from)
 }

@@ -31,3 +31,15 @@ func appendMarks(marks []uint16, window []byte, a, b byte) []uint16 {
 	}
 	return marks
 }
+
+// isLongASCII reports whether text has 32 bytes or more, all ASCII. On a URL it is several times faster than
+// utf8.Valid, whose branches depend on the length.
+func isLongASCII(text []byte) bool {
+	const block = 32
+	var all uint64
+	for at := 0; at < len(text) && len(text) >= block; at += block {
+		b := (*[block]byte)(text[min(at, len(text)-block):])
+		all |= binary.LittleEndian.Uint64(b[:]) | binary.LittleEndian.Uint64(b[8:]) | binary.LittleEndian.Uint64(b[16:]) | binary.LittleEndian.Uint64(b[24:])
+	}
+	return len(text) >= block && all&0x8080808080808080 == 0
+}

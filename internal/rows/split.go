@@ -39,6 +39,7 @@ type Chunk struct {
 	reviewAll  bool // the URL is no cell
 	marks      [markWindow]uint16
 	index      rowIndex
+	json       jsonPaths
 }
 
 // Done reports whether Split has reached the end of the chunk.
@@ -81,10 +82,16 @@ func (c *Chunk) Split() (err error) {
 
 func (c *Chunk) splitRows() error {
 	if c.filledByDecoder {
-		return c.finishDecoded()
+		c.finishDecoded()
+		return nil
 	}
 	c.spans, c.unescaped, c.FirstNotUTF8 = c.spans[:0], c.unescaped[:0], -1
 	c.headerSize, c.reviewAll = len(TrimLineEnd(c.layout.Header)), c.layout.Kind == Fields || c.layout.Kind == Words
+	if c.layout.Kind == Fields {
+		err := c.splitJSON()
+		c.checkText(0)
+		return err
+	}
 	for c.pos < len(c.data) && len(c.spans) < MaxTableRows {
 		pos, rows := c.pos, len(c.spans)
 		ascii, err := c.splitRegular()
@@ -107,10 +114,11 @@ const replacement = "\ufffd"
 // checkText looks at the URLs of the rows from the given one on.
 func (c *Chunk) checkText(from int) {
 	for i := from; i < len(c.spans); i++ {
-		switch s := &c.spans[i]; {
-		case c.recoded && bytes.Contains(c.URL(i), []byte(replacement)):
+		switch s, url := &c.spans[i], c.URL(i); {
+		case isLongASCII(url):
+		case c.recoded && bytes.Contains(url, []byte(replacement)):
 			s.fault, s.urlStart, s.urlEnd = Undecodable, 0, 0
-		case c.FirstNotUTF8 < 0 && !utf8.Valid(c.URL(i)):
+		case c.FirstNotUTF8 < 0 && !utf8.Valid(url):
 			c.FirstNotUTF8 = i
 		}
 	}
@@ -191,9 +199,7 @@ func (c *Chunk) splitAny() error {
 func (c *Chunk) addRow(at, urlStart, urlEnd, width int, fault Fault) error {
 	data, start := c.data, c.pos
 	end := lex.AfterLineEnd(data, at)
-	c.spans = append(c.spans, span{})
-	s := &c.spans[len(c.spans)-1]
-	s.start, s.end, s.line = uint32(start), uint32(end), uint32(c.Lines)
+	s := c.addSpan(start, end, c.Lines)
 	s.urlStart, s.urlEnd, s.fault, s.complete = uint32(urlStart), uint32(urlEnd), fault, width == c.layout.Width
 	// An ordinary row has a URL cell that begins with a letter or the like.
 	first := data[urlStart]
@@ -219,7 +225,7 @@ func (c *Chunk) review(s *span, row []byte, width int) error {
 		c.spans = c.spans[:len(c.spans)-1]
 		return nil
 	case layout.Kind == Fields:
-		if err := c.readJSON(s, row); err != nil {
+		if err := c.reviewJSON(s, row); err != nil {
 			c.spans = c.spans[:len(c.spans)-1]
 			return err
 		}

@@ -85,6 +85,15 @@ func (t *Table) Append(raw, url []byte, line int, fault Fault) {
 	t.spans = append(t.spans, span{start, end, end, uint32(len(t.data)), uint32(line), fault, false})
 }
 
+// addSpan adds a row that has no URL yet. It sets each field in place, since to copy a span that was just
+// built stalls the processor.
+func (t *Table) addSpan(start, end, line int) *span {
+	t.spans = append(t.spans, span{})
+	s := &t.spans[len(t.spans)-1]
+	s.start, s.end, s.line = uint32(start), uint32(end), uint32(line)
+	return s
+}
+
 // setUnescaped makes t.unescaped[from:] the URL of s.
 func (t *Table) setUnescaped(s *span, from int) {
 	s.urlStart, s.urlEnd = uint32(len(t.data)+from), uint32(len(t.data)+len(t.unescaped))

@@ -1,7 +1,6 @@
 // Package json reads the elements of a JSON array one at a time, each as it was written.
 //
-// It only finds where elements end, and has gjson check them. encoding/json would buffer an element of
-// any size, and does not tell lines.
+// encoding/json would buffer an element of any size, and does not tell lines.
 package json
 
 import (
@@ -11,11 +10,10 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
+	"github.com/urlsieve/urlsieve/internal/rows/jsonscan"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 )
 
@@ -124,6 +122,27 @@ func (p *parser) fill() bool {
 }
 
 func (p *parser) readElement(add document.Add) error {
+	// Most elements are sound and lie whole in the buffer. Of a number, only more input could tell that.
+	size, sound := jsonscan.None.First(p.unread, nil)
+	if sound && size <= p.maxElement && bytes.IndexByte([]byte(`{["`), p.unread[0]) >= 0 {
+		p.take(size)
+	} else if err := p.gatherElement(); err != nil {
+		return err
+	}
+	add(p.element, nil, p.line, 0)
+	p.line += int64(bytes.Count(p.element, []byte("\n")))
+	p.elements, p.element = p.elements+1, p.element[:0]
+	return nil
+}
+
+// take adds so many unread bytes to the element.
+func (p *parser) take(size int) {
+	p.element = append(document.Grow(p.element, size, p.maxElement), p.unread[:size]...)
+	p.unread = p.unread[size:]
+}
+
+// gatherElement reads an element in as many pieces as it takes, and then checks it.
+func (p *parser) gatherElement() error {
 	indent := len(p.element)
 	var value valueScan
 	for whole := false; !whole; {
@@ -135,19 +154,14 @@ func (p *parser) readElement(add document.Add) error {
 		if len(p.element)-indent+size > p.maxElement {
 			return rows.LongRowError(p.maxElement)
 		}
-		p.element = append(document.Grow(p.element, size, p.maxElement), p.unread[:size]...)
-		p.unread = p.unread[size:]
+		p.take(size)
 	}
 	if value.depth > lex.MaxJSONDepth {
 		return hint.With(lex.ErrDeepJSON, "remove the element, or flatten it first")
 	}
-	if !gjson.ValidBytes(p.element) {
-		if err := p.review(); err != nil {
-			return err
-		}
+	if !jsonscan.IsSound(p.element) {
+		return p.review()
 	}
-	add(p.element, nil, p.line, 0)
-	p.line, p.elements, p.element = p.line+value.lines, p.elements+1, p.element[:0]
 	return nil
 }
 
@@ -157,7 +171,7 @@ func (p *parser) review() error {
 	for _, number := range [...]string{"NaN", "-Infinity", "Infinity"} {
 		element = bytes.ReplaceAll(element, []byte(number), []byte(" 0"))
 	}
-	if gjson.ValidBytes(element) {
+	if jsonscan.IsSound(element) {
 		return nil
 	}
 	fault, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(element, new(struct{})))

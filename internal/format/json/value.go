@@ -1,6 +1,9 @@
 package json
 
-import "github.com/urlsieve/urlsieve/internal/rows/lex"
+import (
+	"github.com/urlsieve/urlsieve/internal/rows/jsonscan"
+	"github.com/urlsieve/urlsieve/internal/rows/lex"
+)
 
 // A valueScan follows one JSON value through the pieces that it arrives in.
 type valueScan struct {
@@ -20,6 +23,9 @@ func (v *valueScan) advance(data []byte) (size int, ended bool) {
 		if v.escaped {
 			v.escaped = false
 			continue
+		}
+		if v.inString {
+			i = min(jsonscan.PlainEnd(data, i), len(data)-1)
 		}
 		for !marks[data[i]] {
 			if i++; i == len(data) {

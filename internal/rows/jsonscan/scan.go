@@ -8,6 +8,7 @@ package jsonscan
 import (
 	"encoding/binary"
 	"math/bits"
+	"slices"
 )
 
 // MaxDepth is the deepest nesting that a scan follows.
@@ -22,6 +23,14 @@ type Value struct {
 
 // In returns the value as it is written in the data that was scanned.
 func (v Value) In(data []byte) []byte { return data[v.Start:v.End] }
+
+// Moved returns the value as it lies in data that has so many more bytes in front.
+func (v Value) Moved(by int) Value {
+	if v.End != 0 {
+		v.Start, v.End = v.Start+uint32(by), v.End+uint32(by)
+	}
+	return v
+}
 
 // IsString reports whether the value is a string.
 func (v Value) IsString(data []byte) bool { return v.End != 0 && data[v.Start] == '"' }
@@ -50,35 +59,38 @@ const (
 // Line scans the line that begins at data[from], and returns the index of its CR or LF. It is false unless
 // the line has an ending and holds one sound value. found takes a Value for each path.
 func (p *Paths) Line(data []byte, from int, found []Value) (end int, ok bool) {
-	s := p.begin(data, found, lineBlanks)
-	if end = s.value(s.afterBlanks(from), p.all, 0); end == stopped {
-		return 0, false
-	}
-	end = s.afterBlanks(end)
-	return end, s.byteAt(end) == '\n' || s.byteAt(end) == '\r'
+	_, end = p.scan(data, from, found, lineBlanks, false)
+	return end, has(data, end, '\n') || has(data, end, '\r')
 }
 
 // First scans the value that data begins with, blanks aside, and returns the index after it. It is
 // false if the value is damaged, too deep or cut off. A number that ends with data counts as whole.
 func (p *Paths) First(data []byte, found []Value) (end int, ok bool) {
-	s := p.begin(data, found, allBlanks)
-	end = s.value(s.afterBlanks(0), p.all, 0)
+	end, _ = p.scan(data, 0, found, allBlanks, false)
 	return end, end != stopped
 }
 
 // Find is First for a value that needs no check, so it reads no further than it must. It reports false
 // if it met damage before it had found all.
 func (p *Paths) Find(data []byte, found []Value) bool {
-	s := p.begin(data, found, allBlanks)
-	s.hasty = true
-	return s.value(s.afterBlanks(0), p.all, 0) != stopped || s.missing == 0
+	end, _ := p.scan(data, 0, found, allBlanks, true)
+	return end != stopped || !slices.Contains(found, Value{})
 }
 
 // IsSound reports whether data is one value, with nothing but blanks around it.
 func IsSound(data []byte) bool {
-	s := None.begin(data, nil, allBlanks)
-	end := s.value(s.afterBlanks(0), 0, 0)
-	return end != stopped && s.afterBlanks(end) == len(data)
+	_, end := None.scan(data, 0, nil, allBlanks, false)
+	return end == len(data)
+}
+
+func (p *Paths) scan(data []byte, from int, found []Value, blanks uint64, hasty bool) (end, afterBlanks int) {
+	for i := 0; i < len(found); i++ { // for so few, clear is slower
+		found[i] = Value{}
+	}
+	var s scan // a literal would be built aside and copied, which stalls the processor
+	s.data, s.levels, s.found, s.missing, s.blanks, s.hasty = data, p.levels, found, p.all, blanks, hasty
+	end = s.value(s.afterBlanks(from), p.all, 0)
+	return end, s.afterBlanks(end)
 }
 
 // A scan's methods take the index at which something begins, and return the one after it, or stopped.
@@ -93,16 +105,10 @@ type scan struct {
 
 const stopped = -1
 
-func (p *Paths) begin(data []byte, found []Value, blanks uint64) scan {
-	for i := 0; i < len(found); i++ { // for so few, a loop that does not become a call
-		found[i] = Value{}
-	}
-	return scan{data: data, levels: p.levels, found: found, missing: p.all, blanks: blanks}
-}
+// has is false for stopped, and past the end.
+func has(data []byte, at int, c byte) bool { return uint(at) < uint(len(data)) && data[at] == c }
 
 // byteAt returns 0, which JSON has nowhere, for stopped and past the end.
-func (s *scan) byteAt(at int) byte { return byteAt(s.data, at) }
-
 func byteAt(data []byte, at int) byte {
 	if uint(at) < uint(len(data)) {
 		return data[at]
@@ -111,7 +117,7 @@ func byteAt(data []byte, at int) byte {
 }
 
 func (s *scan) afterBlanks(at int) int {
-	for c := s.byteAt(at); c <= ' ' && s.blanks>>(c&63)&1 != 0; c = s.byteAt(at) {
+	for data := s.data; uint(at) < uint(len(data)) && data[at] <= ' ' && s.blanks>>(data[at]&63)&1 != 0; {
 		at++
 	}
 	return at
@@ -124,7 +130,7 @@ func (s *scan) value(at int, paths pathSet, depth int) (end int) {
 		ending = paths & s.levels[depth].ending
 	}
 	escaped := false
-	switch c := s.byteAt(at); {
+	switch c := byteAt(s.data, at); {
 	case c == '"':
 		end, escaped = afterString(s.data, at+1)
 	case c-'0' <= 9:
@@ -133,7 +139,7 @@ func (s *scan) value(at int, paths pathSet, depth int) (end int) {
 		end = s.object(at, paths&^ending, depth)
 	case c == '[' && depth < MaxDepth:
 		end = s.array(at, paths&^ending, depth)
-	case c == '-' && s.byteAt(at+1)-'0' <= 9:
+	case c == '-' && byteAt(s.data, at+1)-'0' <= 9:
 		end = afterNumber(s.data, at+1)
 	default:
 		end = afterWord(s.data[at:], at)
@@ -151,27 +157,32 @@ func (s *scan) value(at int, paths pathSet, depth int) (end int) {
 }
 
 func (s *scan) object(at int, paths pathSet, depth int) int {
-	if at = s.afterBlanks(at + 1); s.byteAt(at) == '}' {
+	if at = s.afterBlanks(at + 1); has(s.data, at, '}') {
 		return at + 1
 	}
-	for s.byteAt(at) == '"' {
-		end, escaped := afterString(s.data, at+1)
+	for data := s.data; has(data, at, '"'); {
+		end, escaped := shortRunEnd(data, at+1), false
+		if has(data, end, '"') {
+			end++
+		} else {
+			end, escaped = afterString(data, end)
+		}
 		colon := s.afterBlanks(end)
-		if s.byteAt(colon) != ':' {
+		if !has(data, colon, ':') {
 			break
 		}
 		inner := paths & s.missing
 		switch {
 		case inner == 0:
 		case escaped:
-			inner &= s.levels[depth].byEscapedName(s.data[at+1 : end-1])
+			inner &= s.levels[depth].byEscapedName(data[at+1 : end-1])
 		default:
-			inner &= s.levels[depth].byName(s.data[at+1 : end-1])
+			inner &= s.levels[depth].byName(data[at+1 : end-1])
 		}
 		at = s.afterBlanks(s.value(s.afterBlanks(colon+1), inner, depth+1))
-		if c := s.byteAt(at); c == '}' {
+		if has(data, at, '}') {
 			return at + 1
-		} else if c != ',' {
+		} else if !has(data, at, ',') {
 			break
 		}
 		at = s.afterBlanks(at + 1)
@@ -180,7 +191,7 @@ func (s *scan) object(at int, paths pathSet, depth int) int {
 }
 
 func (s *scan) array(at int, paths pathSet, depth int) int {
-	if at = s.afterBlanks(at + 1); s.byteAt(at) == ']' {
+	if at = s.afterBlanks(at + 1); has(s.data, at, ']') {
 		return at + 1
 	}
 	for index := 0; ; index++ {
@@ -189,9 +200,9 @@ func (s *scan) array(at int, paths pathSet, depth int) int {
 			inner &= s.levels[depth].byIndex(index)
 		}
 		at = s.afterBlanks(s.value(at, inner, depth+1))
-		if c := s.byteAt(at); c == ']' {
+		if has(s.data, at, ']') {
 			return at + 1
-		} else if c != ',' {
+		} else if !has(s.data, at, ',') {
 			return stopped
 		}
 		at = s.afterBlanks(at + 1)
@@ -217,7 +228,7 @@ func afterNumber(data []byte, at int) int {
 	} else {
 		at = afterDigits(data, at)
 	}
-	if byteAt(data, at) == '.' {
+	if has(data, at, '.') {
 		at = afterDigits(data, at+1)
 	}
 	if byteAt(data, at)|0x20 == 'e' {
@@ -239,7 +250,7 @@ func afterDigits(data []byte, from int) int {
 			break
 		}
 	}
-	for byteAt(data, at)-'0' <= 9 {
+	for at < len(data) && data[at]-'0' <= 9 {
 		at++
 	}
 	if at == from {

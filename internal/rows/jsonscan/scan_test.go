@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/urlsieve/urlsieve/internal/dev/bench/dataset"
 )
 
 var testPaths = []string{"url", "a", "a.url", "a.b.0", "0", "00", "1.url", `x\.y`, "é", "", "a.1.0"}
@@ -147,5 +149,23 @@ func TestAScanAllocatesNothing(t *testing.T) {
 		}
 	}); allocs != 0 {
 		t.Errorf("%v allocations", allocs)
+	}
+}
+
+func BenchmarkLine(b *testing.B) {
+	for _, shape := range []dataset.Shape{dataset.JSON, dataset.Prose} {
+		var file bytes.Buffer
+		if err := dataset.Write(&file, shape, 5000); err != nil {
+			b.Fatal(err)
+		}
+		paths, data, found := NewPaths("url"), file.Bytes(), make([]Value, 1)
+		b.Run(string(shape), func(b *testing.B) {
+			for at := 0; b.Loop(); {
+				end, _ := paths.Line(data, at, found)
+				if at = end + 1; at == len(data) {
+					at = 0
+				}
+			}
+		})
 	}
 }

@@ -34,25 +34,27 @@ func plainEndByWords(data []byte, at int) int {
 	return at
 }
 
-// afterString begins after the opening quote.
+// shortRunEnd passes over at most eight plain bytes. Most names, and many gaps between escapes, are too
+// short to be worth a call.
+func shortRunEnd(data []byte, at int) int {
+	if at+8 > len(data) {
+		return at
+	}
+	return at + bits.TrailingZeros64(notPlain(binary.LittleEndian.Uint64(data[at:at+8])))>>3
+}
+
+// afterString begins inside a string, before any escape.
 func afterString(data []byte, at int) (end int, escaped bool) {
 	for {
-		// Names and the gaps between escapes are mostly too short to be worth a call.
-		var marks uint64
-		if at+8 <= len(data) {
-			marks = notPlain(binary.LittleEndian.Uint64(data[at:]))
-		}
-		if marks != 0 {
-			at += bits.TrailingZeros64(marks) / 8
-		} else {
+		if at = shortRunEnd(data, at); !has(data, at, '"') && !has(data, at, '\\') {
 			at = PlainEnd(data, at)
 		}
-		if c := byteAt(data, at); c == '"' {
+		if has(data, at, '"') {
 			return at + 1, escaped
-		} else if c != '\\' {
+		} else if !has(data, at, '\\') {
 			return stopped, false
 		}
-		for escaped = true; byteAt(data, at) == '\\'; {
+		for escaped = true; has(data, at, '\\'); {
 			switch c := byteAt(data, at+1); {
 			case unescaped[c] != 0:
 				at += len(`\n`)

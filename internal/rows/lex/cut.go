@@ -21,6 +21,10 @@ func (c *Cutter) Cut(data []byte) int {
 		if rowStart = c.anchor(data); rowStart > 0 {
 			c.pos, c.opening, c.skip = rowStart, 0, false
 		}
+		if rowStart > 0 && !c.Quoting { // so no row ends behind it
+			c.pos = 0
+			return rowStart
+		}
 	}
 scan:
 	for c.pos < len(data) {

@@ -4,19 +4,18 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/internal/rows/jsonscan"
 )
 
 // MaxJSONDepth bounds the nesting of a row.
-const MaxJSONDepth = 256
+const MaxJSONDepth = jsonscan.MaxDepth
 
 // ErrDeepJSON refuses a value for which IsTooDeep is true.
 var ErrDeepJSON = hint.With(fmt.Errorf("JSON is nested more than %d deep", MaxJSONDepth),
 	"remove the line, or flatten it first")
 
-// IsTooDeep guards gjson's validator, which recurses.
+// IsTooDeep reports whether a line, valid or not, opens more than MaxJSONDepth brackets at once.
 func IsTooDeep(line []byte) bool {
 	if len(line) <= MaxJSONDepth || bytes.Count(line, []byte("{"))+bytes.Count(line, []byte("[")) <= MaxJSONDepth {
 		return false
@@ -42,11 +41,11 @@ func IsTooDeep(line []byte) bool {
 // IsJSON reports whether a value that is not too deep is valid JSON, or would be but for the numbers NaN
 // and Infinity, which Python writes.
 func IsJSON(value []byte) bool {
-	if gjson.ValidBytes(value) {
+	if jsonscan.IsSound(value) {
 		return true
 	}
 	finite := bytes.ReplaceAll(bytes.ReplaceAll(value, []byte("NaN"), []byte("0")), []byte("Infinity"), []byte("0"))
-	return len(finite) < len(value) && gjson.ValidBytes(finite)
+	return len(finite) < len(value) && jsonscan.IsSound(finite)
 }
 
 // AppendJSONString appends text as a JSON string. Bytes that are not UTF-8 stay as they are.
