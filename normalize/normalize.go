@@ -12,6 +12,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/PuerkitoBio/purell"
 )
@@ -101,9 +102,13 @@ func (n *Normalizer) AppendKey(dst, value []byte) ([]byte, error) {
 	if !n.rules.has(ruleSyntax) {
 		return n.appendUnparsed(dst, value)
 	}
-	host, path, plain := cleanPrefix(value)
+	dst = slices.Grow(dst, len(value))
+	host, path, plain := copyClean(dst[len(dst):cap(dst)], value)
+	if path > 0 && mayEndOddly(value[path-1]) && (value[path-1] == '.' || endsInNumber(value[host:path])) {
+		path = 0
+	}
 	if plain == len(value) && path > 0 && !n.rules.has(looseRules) {
-		return append(dst, value...), nil
+		return dst[:len(dst)+len(value)], nil
 	}
 	var d draft
 	d.buf, d.start = dst, len(dst)
@@ -166,6 +171,11 @@ func (n *Normalizer) appendUnparsed(dst, value []byte) ([]byte, error) {
 // none. An IPv6 address keeps its brackets. Keys of level [None] and of purell give the host as
 // they spell it, and may lack a scheme.
 func Host(key []byte) []byte {
+	if host := webSchemeSize(key); host > 0 {
+		if end, _ := scan(key, host); end > host && end < len(key) && key[end] == '/' {
+			return key[host:end]
+		}
+	}
 	rest, marked := afterSlashes(key)
 	authority := rest[:authorityEnd(rest)]
 	at := bytes.LastIndexByte(authority, '@')

@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// resume is parse for a value whose start cleanPrefix has vouched for.
+// resume is parse for a value whose start copyClean has vouched for, and that it has copied behind d.buf.
 func (n *Normalizer) resume(d *draft, value []byte, host, path, plain int) error {
 	query := plain
 	if plain < len(value) && value[plain] == '?' {
@@ -17,11 +17,11 @@ func (n *Normalizer) resume(d *draft, value []byte, host, path, plain int) error
 	}
 	d.host, d.port, d.path = d.start+host, d.start+path, d.start+path
 	if whole {
-		d.buf = append(d.buf, value...)
+		d.buf = d.buf[:d.start+len(value)]
 		d.query, d.fragment = d.start+query, len(d.buf)
 		return nil
 	}
-	d.buf = append(d.buf, value[:path]...)
+	d.buf = d.buf[:d.path]
 	n.parseTail(d, value, path)
 	return nil
 }

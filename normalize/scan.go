@@ -16,34 +16,41 @@ import (
 // nameWindow is how far a scan looks for the end of a name.
 const nameWindow = 32
 
-// cleanPrefix measures how much of value is as a key would have it. If value begins with a web
-// scheme, a host name and a slash, all in their final form, it returns where the host and the path
-// begin and where plain bytes end. If not, path is 0.
-func cleanPrefix(value []byte) (host, path, plain int) {
+// webSchemeSize returns the size of the "http://" or "https://" that a URL begins with, or 0.
+func webSchemeSize(value []byte) int {
 	const (
 		http  = 'h' | 't'<<8 | 't'<<16 | 'p'<<24 | ':'<<32 | '/'<<40 | '/'<<48
 		https = 'h' | 't'<<8 | 't'<<16 | 'p'<<24 | 's'<<32 | ':'<<40 | '/'<<48 | '/'<<56
 	)
 	if len(value) < len("http://a.b/") {
-		return 0, 0, 0
+		return 0
 	}
 	// Arithmetic stands in for a branch on the scheme, which would often be mispredicted.
 	head := binary.LittleEndian.Uint64(value)
 	secure := head >> 32 & 1
 	if want := http ^ (http^https)&-secure; (head^want)<<(8-8*secure) != 0 {
+		return 0
+	}
+	return len("http://") + int(secure)
+}
+
+// copyByWords measures how much of value is as a key would have it. If value begins with a web scheme,
+// a name and a slash, it copies all of it to room, which is at least as long, and returns where the
+// host and the path begin and where plain bytes end. If not, path is 0.
+func copyByWords(room, value []byte) (host, path, plain int) {
+	if host = webSchemeSize(value); host == 0 {
 		return 0, 0, 0
 	}
-	host = len("http://") + int(secure)
-	path, plain = scan(value, host)
+	path, plain = scanWords(value, host)
 	if path == host || path == len(value) || value[path] != '/' || plain < path {
 		return 0, 0, 0
 	}
-	// Only a host that ends in a dot, a hexadecimal digit or x needs a closer look.
-	if last := value[path-1]; (last <= 'f' || last == 'x') && (last == '.' || endsInNumber(value[host:path])) {
-		return 0, 0, 0
-	}
+	copy(room, value)
 	return host, path, plain
 }
+
+// mayEndOddly reports whether a name with this last byte may be an address, or end in a dot.
+func mayEndOddly(last byte) bool { return last <= 'f' || last == 'x' }
 
 // plainEnd returns the index of the first byte from s[from] on that is not plain, or len(s).
 func plainEnd(s []byte, from int) int {

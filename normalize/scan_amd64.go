@@ -11,6 +11,11 @@ var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasBMI1 && cpu.X86.HasBMI2 //nolint:unu
 //go:noescape
 func scan(s []byte, from int) (name, plain int)
 
+// copyClean is copyByWords in the same way, and writes nothing past len(value) bytes of room.
+//
+//go:noescape
+func copyClean(room, value []byte) (host, path, plain int)
+
 // positions is positionsByWords, by the vectors that every amd64 processor has.
 //
 //go:noescape

@@ -48,54 +48,125 @@ GLOBL constants<>(SB), RODATA|NOPTR, $20
 	VPMOVMSKB Y1, mask               \
 	SHRXQ     CX, mask, mask
 
-// func scan(s []byte, from int) (name, plain int)
-TEXT ·scan(SB), NOSPLIT, $0-48
-	MOVQ s_len+8(FP), R8
-	SUBQ $32, R8 // where the last block begins: the byte before it must exist too
-	JLE  words
-	CMPB ·useAVX2(SB), $0
-	JEQ  words
-	MOVQ s_base+0(FP), SI
-	MOVQ from+24(FP), DI
-
-	VBROADCASTI128 plainColumns<>(SB), Y8
-	VBROADCASTI128 nameColumns<>(SB), Y9
-	VPBROADCASTQ   constants<>+0(SB), Y10
-	VPBROADCASTD   constants<>+8(SB), Y11
-	VPBROADCASTD   constants<>+12(SB), Y12
+// BEGIN takes the slice at SI, of length R8, or jumps to words if vectors cannot. R8 becomes where the
+// last block begins: the byte before that must exist too.
+#define BEGIN \
+	SUBQ           $32, R8                 \
+	JLE            words                   \
+	CMPB           ·useAVX2(SB), $0        \
+	JEQ            words                   \
+	VBROADCASTI128 plainColumns<>(SB), Y8  \
+	VBROADCASTI128 nameColumns<>(SB), Y9   \
+	VPBROADCASTQ   constants<>+0(SB), Y10  \
+	VPBROADCASTD   constants<>+8(SB), Y11  \
+	VPBROADCASTD   constants<>+12(SB), Y12 \
 	VPBROADCASTD   constants<>+16(SB), Y13
 
-	LOAD((DI))
-	MEMBERS(Y9)
-	VPMOVMSKB Y1, BX
-	SHRXQ     CX, BX, BX
-	NOTQ      BX
-	TZCNTQ    BX, BX
-	ADDQ      DI, BX
-	MOVQ      BX, name+32(FP)
-
-	// Two blocks a round: most URLs end in the first.
-round:
-	PLAIN(BX)
-	LOAD(32(DI))
-	PLAIN(DX)
-	SHLQ   $32, DX
-	ORQ    DX, BX
-	NOTQ   BX
-	TZCNTQ BX, BX // sets the carry if all 64 bytes are plain
+// SCAN goes from index DI on, and leaves in R9 where name bytes end and in DI where plain bytes do. It
+// takes two blocks a round, since most URLs end in the first. TZCNT sets the carry if all 64 are plain.
+#define SCAN \
+	LOAD((DI))           \
+	MEMBERS(Y9)          \
+	VPMOVMSKB Y1, R9     \
+	SHRXQ     CX, R9, R9 \
+	NOTQ      R9         \
+	TZCNTQ    R9, R9     \
+	ADDQ      DI, R9     \
+	JMP       round      \
+more:                    \
+	LOAD((DI))           \
+round:                   \
+	PLAIN(BX)            \
+	LOAD(32(DI))         \
+	PLAIN(DX)            \
+	SHLQ   $32, DX       \
+	ORQ    DX, BX        \
+	NOTQ   BX            \
+	TZCNTQ BX, BX        \
+	LEAQ   (DI)(BX*1), DI \
 	JCS    more
-	ADDQ   BX, DI
-	MOVQ   DI, plain+40(FP)
+
+// func scan(s []byte, from int) (name, plain int)
+TEXT ·scan(SB), NOSPLIT, $0-48
+	MOVQ s_base+0(FP), SI
+	MOVQ s_len+8(FP), R8
+	BEGIN
+	MOVQ from+24(FP), DI
+	SCAN
+	MOVQ R9, name+32(FP)
+	MOVQ DI, plain+40(FP)
 	VZEROUPPER
 	RET
 
-more:
-	ADDQ $64, DI
-	LOAD((DI))
-	JMP  round
-
 words:
 	JMP ·scanWords(SB)
+
+// COPY copies the block at an index from SI to R10.
+#define COPY(at) \
+	VMOVDQU (SI)(at*1), Y0 \
+	VMOVDQU Y0, (R10)(at*1)
+
+// func copyClean(room, value []byte) (host, path, plain int)
+TEXT ·copyClean(SB), NOSPLIT, $0-72
+	MOVQ value_base+24(FP), SI
+	MOVQ value_len+32(FP), R8
+	BEGIN
+
+	// The scheme decides where the host begins, with no branch between the two.
+	MOVQ    (SI), AX
+	MOVQ    $0x2f2f3a7370747468, BX // https://
+	MOVQ    $0x2f2f3a7074746800, CX // http://, moved up by a byte
+	MOVQ    AX, DX
+	SHLQ    $8, DX
+	MOVL    $8, DI
+	MOVL    $7, R9
+	CMPQ    DX, CX
+	CMOVQEQ R9, DI
+	CMOVQEQ BX, AX
+	CMPQ    AX, BX
+	JNE     unclean
+	MOVQ    DI, R11
+	SCAN
+
+	LEAQ 32(R8), AX
+	CMPQ R9, AX
+	JEQ  unclean
+	CMPQ R9, R11
+	JEQ  unclean
+	CMPQ DI, R9
+	JLT  unclean
+	CMPB (SI)(R9*1), $0x2f
+	JNE  unclean
+	MOVQ R11, host+48(FP)
+	MOVQ R9, path+56(FP)
+	MOVQ DI, plain+64(FP)
+
+	// Three blocks, which may overlap, copy most URLs with no branch on their length.
+	MOVQ room_base+0(FP), R10
+	XORL AX, AX
+
+copy:
+	COPY(AX)
+	ADDQ    $32, AX
+	CMPQ    AX, R8
+	CMOVQGT R8, AX
+	COPY(AX)
+	ADDQ    $32, AX
+	CMPQ    AX, R8
+	JLT     copy
+	COPY(R8)
+	VZEROUPPER
+	RET
+
+unclean:
+	MOVQ $0, host+48(FP)
+	MOVQ $0, path+56(FP)
+	MOVQ $0, plain+64(FP)
+	VZEROUPPER
+	RET
+
+words:
+	JMP ·copyByWords(SB)
 
 // QUARTER sets in mask a bit for each of 16 bytes that equals those of X0.
 #define QUARTER(offset, mask) \

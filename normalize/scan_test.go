@@ -30,10 +30,42 @@ func checkScanFrom(t *testing.T, s []byte, from int) {
 	}
 }
 
+// checkCopy holds copyClean to copyByWords, and both to their room.
+func checkCopy(t *testing.T, value []byte) {
+	var ends [2][3]int
+	for which, copier := range [...]func(_, _ []byte) (int, int, int){copyClean, copyByWords} {
+		buffer := make([]byte, 1+len(value)+blockSize)
+		host, path, plain := copier(buffer[1:], value)
+		ends[which] = [...]int{host, path, plain}
+		if path > 0 && string(buffer) != "\x00"+string(value)+string(make([]byte, blockSize)) {
+			t.Fatalf("copier %d made %q of %q", which, buffer, value)
+		}
+	}
+	if ends[0] != ends[1] {
+		t.Fatalf("%q: copyClean gives %v, and copyByWords %v", value, ends[0], ends[1])
+	}
+}
+
+func TestCopiersAgree(t *testing.T) {
+	for _, start := range []string{"https://example.com/", "http://example.com/", "http:///", "https://" + strings.Repeat("a", nameWindow) + "/"} {
+		value := []byte(start + strings.Repeat("0123456789", 20))
+		for size := range value {
+			checkCopy(t, value[:size])
+		}
+		for at, was := range value[:70] {
+			for _, value[at] = range []byte("s:/.?A\x00\xff") {
+				checkCopy(t, value[:70])
+			}
+			value[at] = was
+		}
+	}
+}
+
 func checkScan(t *testing.T, s []byte) {
 	for from := 1; from <= len(s); from += 1 + from/8 {
 		checkScanFrom(t, s, from)
 	}
+	checkCopy(t, s)
 	var block [blockSize]byte
 	copy(block[:], s)
 	for _, c := range []byte("&/;") {

@@ -24,6 +24,9 @@ func TestScannersStayInsideTheSlice(t *testing.T) {
 	}
 	copy(page, bytes.Repeat([]byte("a"), size))
 	for length := 1; length <= 200; length++ {
+		copy(page[size-length:], "https://a/")
+		checkCopy(t, page[size-length:])
+		copy(page[size-length:], "aaaaaaaaaa")
 		for from := 1; from <= length; from++ {
 			checkScanFrom(t, page[:length], from)
 			checkScanFrom(t, page[size-length:], from)

@@ -92,11 +92,6 @@ func (b *Batch) setReason(i int, reason error) {
 	b.reasons = append(b.reasons, reason)
 }
 
-// add ends a row, whose key is what was appended to b.keys since the last.
-func (b *Batch) add(status Status) {
-	b.Status, b.keyEnds = append(b.Status, status), append(b.keyEnds, uint32(len(b.keys)))
-}
-
 // identify makes the identities of the rows that have keys. A key holds no line feed, and each cell
 // follows one, and its length in 4 bytes.
 func (b *Batch) identify() {

@@ -67,43 +67,52 @@ func (w *firstPass) prepare() {
 	}
 }
 
+// makeKeys gives each row its key, and leaves it Unique unless it has none or is not selected.
 func (w *firstPass) makeKeys() {
-	b, selective := &w.batch, !w.Selection.judgesAllAlike()
+	b, table := &w.batch, &w.chunk.Table
 	b.reset()
-	w.firstInvalid = -1
+	b.Status, b.keyEnds, w.firstInvalid = resized(b.Status, table.Len()), resized(b.keyEnds, table.Len()+1), -1
+	clear(b.Status)
 	if w.Keys == nil {
-		for range w.chunk.Len() {
-			b.add(Unique)
-		}
+		clear(b.keyEnds)
 		return
 	}
-	for i := range w.chunk.Len() {
-		url, start := w.chunk.URL(i), len(b.keys)
-		reason := w.chunk.Fault(i).Err()
-		if reason == nil {
-			b.keys, reason = w.Keys.AppendKey(b.keys, url)
+	keys, ends := b.keys, b.keyEnds[1:]
+	for i := range ends {
+		var reason error
+		if fault := table.Fault(i); fault == 0 {
+			keys, reason = w.Keys.AppendKey(keys, table.URL(i))
+		} else {
+			reason = fault.Err()
 		}
-		switch {
-		case reason == nil && selective:
-			b.add(w.Selection.judge(b.keys[start:], &w.cell))
-		case reason == nil:
-			b.add(Unique)
-		case w.chunk.Fault(i) == rows.Blank && !selective:
-			b.add(Always)
-		case w.chunk.Fault(i) == rows.Blank, w.Selection.Shard.Index > 1:
-			b.add(Filtered)
-		case w.FailOnInvalid:
-			w.failure = hint.With(fmt.Errorf("no usable URL: %w", reason), "pass --invalid keep or --invalid drop to go on")
-			w.failureLine = w.chunk.Line(i)
-			return
-		default:
-			if w.firstInvalid < 0 {
-				w.firstInvalid = i
-			}
-			b.setReason(i, reason)
-			b.add(Invalid)
+		if ends[i] = uint32(len(keys)); reason != nil && !w.takeInvalid(i, reason) {
+			b.Status, b.keyEnds = b.Status[:i], b.keyEnds[:i+1]
+			break
 		}
 	}
+	b.keys = keys
+	w.Selection.judgeAll(b, &w.cell)
+}
+
+// takeInvalid reports whether the run goes on past row i, which has no key.
+func (w *firstPass) takeInvalid(i int, reason error) bool {
+	switch b, blank := &w.batch, w.chunk.Fault(i) == rows.Blank; {
+	case blank && w.Selection.judgesAllAlike():
+		b.Status[i] = Always
+	case blank, w.Selection.Shard.Index > 1:
+		b.Status[i] = Filtered
+	case w.FailOnInvalid:
+		w.failure = hint.With(fmt.Errorf("no usable URL: %w", reason), "pass --invalid keep or --invalid drop to go on")
+		w.failureLine = w.chunk.Line(i)
+		return false
+	default:
+		if w.firstInvalid < 0 {
+			w.firstInvalid = i
+		}
+		b.setReason(i, reason)
+		b.Status[i] = Invalid
+	}
+	return true
 }
 
 func (w *firstPass) makePrints(seed dedup.Seed) {
@@ -112,11 +121,14 @@ func (w *firstPass) makePrints(seed dedup.Seed) {
 	if len(b.File.Also) > 0 {
 		all, ends = b.identities, b.identityEnds
 	}
+	prints, made := resized(w.prints, b.Len()), 0
 	for i, status := range b.Status {
 		if status == Unique {
-			w.prints = append(w.prints, seed.Fingerprint(all[ends[i]:ends[i+1]]))
+			prints[made] = seed.Fingerprint(all[ends[i]:ends[i+1]])
+			made++
 		}
 	}
+	w.prints = prints[:made]
 }
 
 func (w *firstPass) makeEntries() {

@@ -55,6 +55,18 @@ func (s *Selection) judgesAllAlike() bool {
 	return len(s.Include)+len(s.Exclude)+len(s.Always) == 0 && s.Shard.Count <= 1
 }
 
+// judgeAll applies all but the Filters to the Unique rows of a batch.
+func (s *Selection) judgeAll(b *Batch, scratch *[]byte) {
+	if s.judgesAllAlike() {
+		return
+	}
+	for i, status := range b.Status {
+		if status == Unique {
+			b.Status[i] = s.judge(b.Key(i), scratch)
+		}
+	}
+}
+
 // judge returns Filtered, Always, or Unique for a key that is left to the seen set.
 func (s *Selection) judge(key []byte, scratch *[]byte) Status {
 	switch {

@@ -201,9 +201,7 @@ func (c *Chunk) addRow(at, urlStart, urlEnd, width int, fault Fault) error {
 	end := lex.AfterLineEnd(data, at)
 	s := c.addSpan(start, end, c.Lines)
 	s.urlStart, s.urlEnd, s.fault, s.complete = uint32(urlStart), uint32(urlEnd), fault, width == c.layout.Width
-	// An ordinary row has a URL cell that begins with a letter or the like.
-	first := data[urlStart]
-	if first <= '"' || first > 'z' || urlStart == urlEnd || width > c.layout.Filled || fault != 0 ||
+	if !beginsPlainly(data[urlStart]) || urlStart == urlEnd || width > c.layout.Filled || fault != 0 ||
 		c.reviewAll || at-start == c.headerSize || data[start] == ByteOrderMark[0] {
 		if err := c.review(s, data[start:at], width); err != nil {
 			return err
@@ -213,6 +211,9 @@ func (c *Chunk) addRow(at, urlStart, urlEnd, width int, fault Fault) error {
 	c.pos = end
 	return nil
 }
+
+// beginsPlainly reports whether a cell that begins with first is neither quoted nor blank.
+func beginsPlainly(first byte) bool { return first > '"' && first <= 'z' }
 
 // review finishes or removes the last row of the Table, which is not an ordinary one.
 func (c *Chunk) review(s *span, row []byte, width int) error {
