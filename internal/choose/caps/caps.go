@@ -3,11 +3,9 @@ package caps
 
 import (
 	"math"
-	"slices"
 
 	"github.com/urlsieve/urlsieve/dedup"
 	"github.com/urlsieve/urlsieve/internal/choose/facet"
-	"github.com/urlsieve/urlsieve/internal/choose/keytable"
 )
 
 // A Cap lets through at most Rows rows for each value of a facet.
@@ -27,9 +25,7 @@ type Options struct {
 }
 
 // CountersFor returns how many counters fit in the given memory.
-func CountersFor(bytes int64) int { return int(bytes / keytable.EntryBytes[int32](density)) }
-
-const density keytable.Density = 2
+func CountersFor(bytes int64) int { return int(bytes / counterBytes) }
 
 // A Counter decides by the order of the rows alone. Only AppendGroups is safe for concurrent use.
 type Counter struct {
@@ -38,7 +34,7 @@ type Counter struct {
 	seed dedup.Seed
 	err  error
 
-	found []bool
+	touched uint32 // keeps the reads of Expect from being compiled away
 }
 
 // New returns a Counter at zero, which must be closed.
@@ -48,9 +44,7 @@ func New(options Options) *Counter {
 		b.left = math.MaxInt64
 	}
 	for _, c := range options.Caps {
-		b.caps = append(b.caps, counters{
-			Cap: c, room: max(options.Counters/2, 1), recent: keytable.New[int32](density), older: keytable.New[int32](density),
-		})
+		b.caps = append(b.caps, counters{Cap: c, room: max(options.Counters/2, 1), recent: newTable(), older: newTable()})
 	}
 	return b
 }
@@ -65,8 +59,8 @@ func (b *Counter) Kinds() int { return len(b.caps) }
 func (b *Counter) AppendGroups(dst []Group, key []byte, scratch *[]byte) []Group {
 	for i := range b.caps {
 		var group Group
-		if *scratch = b.caps[i].Per.Append((*scratch)[:0], key); len(*scratch) > 0 {
-			group = b.seed.Fingerprint(*scratch)
+		if value := b.caps[i].Per.Of(key, scratch); len(value) > 0 {
+			group = b.seed.Fingerprint(value)
 		}
 		dst = append(dst, group)
 	}
@@ -76,12 +70,8 @@ func (b *Counter) AppendGroups(dst []Group, key []byte, scratch *[]byte) []Group
 // Expect fetches the counters of many rows' groups into the processor's caches, side by side. Take
 // would wait for each in turn.
 func (b *Counter) Expect(groups []Group) {
-	const cached = 8 << 10
-	b.found = slices.Grow(b.found[:0], len(groups))[:len(groups)]
-	for i := range b.caps {
-		if recent := b.caps[i].recent; recent.Len() > cached && b.err == nil {
-			recent.Has(groups, b.found)
-		}
+	for i := range min(len(b.caps), len(groups)) {
+		b.touched += b.caps[i].recent.touch(groups[i:], len(b.caps))
 	}
 }
 
@@ -133,8 +123,8 @@ func (b *Counter) Forgotten() (forgotten int64) {
 // Close releases the counters' memory.
 func (b *Counter) Close() {
 	for i := range b.caps {
-		b.caps[i].recent.Close()
-		b.caps[i].older.Close()
+		b.caps[i].recent.close()
+		b.caps[i].older.close()
 	}
 }
 
@@ -143,7 +133,7 @@ func (b *Counter) Close() {
 type counters struct {
 	Cap
 	room          int // in each table
-	recent, older *keytable.Map[int32]
+	recent, older *table
 	moved         int // of the older groups
 	forgotten     int64
 }
@@ -153,23 +143,23 @@ func (b *Counter) countOf(c *counters, group Group, create bool) *int32 {
 	if b.err != nil {
 		return nil
 	}
-	if count := c.recent.Find(group); count != nil {
+	if count := c.recent.find(group); count != nil {
 		return count
 	}
 	var earlier int32
-	if count := c.older.Find(group); count != nil {
+	if count := c.older.find(group); count != nil {
 		earlier = *count
 		c.moved++
 	} else if !create {
 		return nil
 	}
-	if c.recent.Len() == c.room {
-		c.forgotten += int64(c.older.Len() - c.moved)
+	if c.recent.len == c.room {
+		c.forgotten += int64(c.older.len - c.moved)
 		c.recent, c.older, c.moved = c.older, c.recent, 0
-		c.recent.Clear()
+		c.recent.clear()
 	}
 	var count *int32
-	if count, b.err = c.recent.Add(group); count != nil {
+	if count, b.err = c.recent.add(group, c.room); count != nil {
 		*count = earlier
 	}
 	return count

@@ -31,15 +31,25 @@ func (f Facet) String() string { return names[f] }
 // Host nor a Domain. It is safe for concurrent use.
 func (f Facet) Append(dst, key []byte) []byte {
 	switch f {
-	case Host:
-		return append(dst, HostOf(key)...)
-	case Domain:
-		return append(dst, DomainOf(HostOf(key))...)
+	case Host, Domain:
+		return append(dst, f.Of(key, nil)...)
 	case Path:
 		path, _, fragment := cutQuery(key)
 		return append(append(dst, path...), fragment...)
 	}
 	return appendShape(dst, key)
+}
+
+// Of is Append that copies nothing where the facet is a part of key. It uses, and may grow, the scratch.
+func (f Facet) Of(key []byte, scratch *[]byte) []byte {
+	switch f {
+	case Host:
+		return HostOf(key)
+	case Domain:
+		return DomainOf(HostOf(key))
+	}
+	*scratch = f.Append((*scratch)[:0], key)
+	return *scratch
 }
 
 // cutQuery divides a key into three. The query and the fragment begin with their signs.

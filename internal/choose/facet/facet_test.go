@@ -114,3 +114,16 @@ func FuzzFacets(f *testing.F) {
 		}
 	})
 }
+
+func TestTheQuickCheckOfANameMissesNoByte(t *testing.T) {
+	for size := 8; size <= 32; size++ {
+		for at := range size {
+			for c := range 256 {
+				name := bytes.Repeat([]byte("m"), size)
+				if name[at] = byte(c); c != '/' && c != '_' && isUsualName(name) != IsPlain(name) {
+					t.Fatalf("%q: got %v", name, isUsualName(name))
+				}
+			}
+		}
+	}
+}

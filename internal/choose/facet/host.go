@@ -2,7 +2,9 @@ package facet
 
 import (
 	"bytes"
+	"encoding/binary"
 	"hash/maphash"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -22,18 +24,26 @@ var inPlainName = func() (marks [256]bool) {
 	return marks
 }()
 
-// plainPrefix returns the length of the start of text that could be a plain name.
-func plainPrefix(text []byte) int {
-	for i, c := range text {
-		if !inPlainName[c] {
-			return i
-		}
-	}
-	return len(text)
+// IsPlain reports whether text holds only the bytes of a host name that needs no rewriting.
+func IsPlain(text []byte) bool {
+	return !slices.ContainsFunc(text, func(c byte) bool { return !inPlainName[c] })
 }
 
-// IsPlain reports whether text holds only the bytes of a host name that needs no rewriting.
-func IsPlain(text []byte) bool { return plainPrefix(text) == len(text) }
+// isUsualName is a quick IsPlain for text with no slash. It is false unless that has 8 to 32 bytes and no
+// underscore, and has no other branch on the length, which the processor could not foresee.
+func isUsualName(text []byte) bool {
+	const ones, high = 0x0101010101010101, 0x8080808080808080
+	last := len(text) - 8
+	if last < 0 || last > 24 {
+		return false
+	}
+	between := func(word, from, to uint64) uint64 { return (word + ones*(0x80-from)) ^ (word + ones*(0x7f-to)) }
+	usual := func(at int) uint64 { // a byte outside ASCII spoils its neighbour's mark, and has none itself
+		word := binary.LittleEndian.Uint64(text[at : at+8])
+		return (between(word, '-', '9') | between(word, 'a', 'z')) &^ word
+	}
+	return usual(0)&usual(min(8, last))&usual(min(16, last))&usual(last)&high == high
+}
 
 // endsInLetter tells most names from IP addresses. An address may end in one too: 0x7f.
 func endsInLetter(name []byte) bool {
@@ -60,7 +70,7 @@ func HostOf(key []byte) []byte {
 	} else if len(key) > 7 && string(key[:7]) == "http://" {
 		rest = key[7:]
 	}
-	if n := plainPrefix(rest); n < len(rest) && rest[n] == '/' && endsInLetter(rest[:n]) {
+	if n := bytes.IndexByte(rest, '/'); n > 0 && isUsualName(rest[:n]) && endsInLetter(rest[:n]) {
 		return rest[:n]
 	}
 	host := normalize.Host(key)
