@@ -33,6 +33,7 @@ func (s *Set) FillThrough(gate Gate, prints []Fingerprint, verdicts []Verdict) i
 // siftThrough stands beside sift, so that the plain loop pays nothing for gates.
 func (s *Set) siftThrough(gate Gate, prints []Fingerprint, verdicts []Verdict, mayEvict bool) int {
 	s.readClock()
+	s.touchAhead()
 	for start, guesses := range s.strides(prints) {
 		for offset, at := range guesses {
 			i := start + offset

@@ -9,8 +9,7 @@ import (
 
 // A Set remembers a bounded number of fingerprints. Its verdicts depend on the order of the prints
 // alone (and on the clock, with a TTL), not on their values or on how they are cut into batches.
-// It takes memory as it fills, and allocates nothing after NewSet. It is not safe for concurrent
-// use.
+// It takes memory as it fills, and allocates nothing for a key. It is not safe for concurrent use.
 type Set struct {
 	options Options
 	arena   mem.Arena
@@ -32,7 +31,8 @@ type Set struct {
 	expiry    int64 // during this batch, entries from this time or earlier have expired
 	nextPurge int64
 
-	ahead lookahead
+	ahead   lookahead
+	touched touched
 }
 
 // freed is the prev of a node on the free list.
@@ -134,6 +134,7 @@ func (s *Set) Fill(prints []Fingerprint, verdicts []Verdict) int {
 
 func (s *Set) sift(prints []Fingerprint, verdicts []Verdict, mayEvict bool) int {
 	s.readClock()
+	s.touchAhead()
 	for start, guesses := range s.strides(prints) {
 		prints, verdicts := prints[start:][:len(guesses)], verdicts[start:][:len(guesses)]
 		for i, at := range guesses {

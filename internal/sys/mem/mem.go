@@ -6,6 +6,7 @@ package mem
 import (
 	"fmt"
 	"math"
+	"sync"
 	"unsafe"
 )
 
@@ -13,7 +14,10 @@ import (
 const heapMost = 64 << 10
 
 // An Arena owns arrays until Free. Its zero value is ready to use.
-type Arena struct{ regions [][]byte }
+type Arena struct {
+	regions  [][]byte
+	touching *sync.WaitGroup // nil until Touch
+}
 
 // Make returns n zeroed values that last until the arena is freed. T must hold no pointers.
 func Make[T any](a *Arena, n int) ([]T, error) {
@@ -35,6 +39,9 @@ func Make[T any](a *Arena, n int) ([]T, error) {
 
 // Free releases every array of the arena, which may then be used again.
 func (a *Arena) Free() {
+	if a.touching != nil {
+		a.touching.Wait()
+	}
 	for _, region := range a.regions {
 		release(region)
 	}
