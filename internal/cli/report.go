@@ -8,6 +8,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/cli/console"
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/job"
+	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 // report gives the warnings, the summary and the stats of a run, and returns the error to end with.
@@ -49,6 +50,8 @@ func (inv *invocation) warn(o *jobOptions, result *job.Result) {
 		fate := map[string]string{"keep": "kept", "drop": "dropped"}[o.Invalid]
 		warning := invalidRowsWarning(counts, fate)
 		switch {
+		case o.Input.Split == rows.SplitProse && counts.Invalid < counts.Rows():
+			warning = hint.With(warning, "a text with no URL in it counts as empty; --invalid drop leaves such rows out")
 		case result.InvalidCure != "":
 			warning = hint.With(warning, "%s", result.InvalidCure)
 		case counts.Invalid == counts.Rows():

@@ -85,6 +85,9 @@ func (p *Plan) Doubt() error {
 	if p.asRead && layout.Delimiter == '\t' {
 		written = called(TSV)
 	}
+	if named.sheets != nil {
+		return hint.With(fmt.Errorf("%s is written as %s, since urlsieve writes no workbooks", p.Path, written.title), "give it another ending")
+	}
 	isList := p.asRead && layout.Kind == rows.Line && !p.IsReport // which is a table of one column
 	if p.To != "" || p.ToFlag == "" || layout.Empty || named.write == nil || named == written || isList && !named.isJSON ||
 		Ending(p.Path) == Ending(p.first.Name) {

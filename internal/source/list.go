@@ -268,7 +268,7 @@ func NameError(name string, err error) error {
 
 // WithMemberCure adds to the cure of err that a zip may hold files which are not meant to be read.
 func WithMemberCure(err error) error {
-	return hint.With(err, "choose the files of the zip with --member, as in --member 'Pages*'; or else, %s", hint.Of(err))
+	return hint.With(err, "choose the files of a zip, or sheets, with --member, as in --member 'Pages*'; or else, %s", hint.Of(err))
 }
 
 // Peek returns the first bytes of a regular file, or nil.
