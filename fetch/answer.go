@@ -10,6 +10,7 @@ import (
 	"github.com/urlsieve/urlsieve/fetch/internal/fault"
 	"github.com/urlsieve/urlsieve/fetch/internal/target"
 	"github.com/urlsieve/urlsieve/fetch/internal/task"
+	"github.com/urlsieve/urlsieve/fetch/internal/wire"
 )
 
 // answerOf returns what r says of the key that its task came to after so many hops.
@@ -54,7 +55,8 @@ func hasCookiesOf(t *task.Task, at target.Target) bool {
 
 // isGuest reports whether t's request to at goes without headers that the user gave.
 func (p *Pool) isGuest(t *task.Task, at target.Target) bool {
-	return len(p.cfg.Header) > 0 && at.Origin != t.Home().Origin
+	header, mayGo := wire.UserHeader(p.cfg.Header, p.cfg.Sites.Header, t, at)
+	return len(header) > 0 && !mayGo
 }
 
 // serves reports whether a can stand for t's next request.

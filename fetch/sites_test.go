@@ -136,6 +136,24 @@ func TestASitesHeaderNeverGoesDownToHTTP(t *testing.T) {
 	})
 }
 
+func TestAPageThatCameWithoutASitesHeaderStandsForNoOther(t *testing.T) {
+	var log sync.Map
+	tr, secure := serveTLSWith(t, headerLog("X-Key", &log), func(*httptest.Server) {})
+	reached := make(chan struct{}, 2)
+	plain := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		fmt.Fprint(w, r.Header.Get("X-Key"))
+		reached <- struct{}{}
+	}).URL + "/a"
+	tr.MergeRedirects, tr.TempDir, tr.Sites.Header = true, t.TempDir(), map[string]http.Header{"127.0.0.1": {"X-Key": {"own"}}}
+	pool := tr.start(t.Context(), t)
+	_ = pool.Add(Job{URL: secure + "/?to=" + plain})
+	<-reached
+	_ = pool.Add(Job{URL: plain})
+	if err := pool.Wait(); err != nil || tr.results[plain].Size != int64(len("own")) {
+		t.Errorf("the listed page is %+v, %v", tr.results[plain], err)
+	}
+}
+
 func TestGivenCookiesGoWhereABrowserSendsThem(t *testing.T) {
 	var log sync.Map
 	simulate(t, headerLog("Cookie", &log), func(t *testing.T, w *web) {

@@ -89,7 +89,7 @@ func (p *Pool) redirect(t *task.Task, location string) *fault.Error {
 	if err != nil {
 		return err
 	}
-	c.At = next
+	c.At, c.WasHTTPS = next, c.WasHTTPS || c.At.Scheme() == "https"
 	c.Hops++
 	t.Cleared = false
 	if p.cfg.Excludes != nil && p.cfg.Excludes(next.Host()) {

@@ -57,7 +57,7 @@ func (h *history) shapeMerge(job *fetch.Job, earlier *catalog.Entry, isRemembere
 	case hasCells || !earlier.ByRedirect && !isDue:
 		// The seen set knows a reason to ask again that the catalog does not, such as a new date.
 		job.Since = slices.MaxFunc([]time.Time{job.Since, h.started, earlier.Time.Add(time.Millisecond)}, time.Time.Compare)
-	case earlier.ByRedirect && len(h.Fetch.Header) == 0: // a redirect from another origin went without them
+	case earlier.ByRedirect && len(h.Fetch.Header)+len(h.Fetch.Sites.Header) == 0: // a redirect may have gone without them
 		job.Earlier = h.doneResult(earlier)
 	}
 }

@@ -62,7 +62,7 @@ type Chain struct {
 	Redial   bool          // a kept connection proved dead: use a new one
 	HTTP1    bool          // the request failed over HTTP/2: try HTTP/1.1
 	UseGET   bool          // the answer to HEAD proved nothing
-	WasHTTPS bool          // a hop was
+	WasHTTPS bool          // an earlier hop was
 	Furthest int64         // the most bytes of the body that an attempt has reached
 	Cookies  []Cookie
 	Failure  *Failure // of the last attempt, while the chain waits for a retry

@@ -35,8 +35,8 @@ type request struct {
 	user   http.Header // the user's headers, if they were added
 }
 
-// newRequest builds the task's next request. The user's headers and the credentials in the job's
-// URL go to that URL's origin alone. A site's headers take the place of the user's.
+// newRequest builds the task's next request. The credentials in the job's URL go to that URL's
+// origin alone.
 func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 	c, home := t.Chain(), t.Home()
 	req := &request{
@@ -53,13 +53,8 @@ func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 		user, password, _ := strings.Cut(userinfo, ":")
 		req.header.Set("Authorization", basicAuth(target.Unescape(user), target.Unescape(password)))
 	}
-	isHTTPS := c.At.Scheme() == "https"
-	c.WasHTTPS = c.WasHTTPS || isHTTPS
-	switch header, isOwn := siteHeader(cfg, c.At); {
-	case isOwn && (isHTTPS || !c.WasHTTPS && !t.Page.WasHTTPS):
+	if header, mayGo := UserHeader(cfg.Header, cfg.SiteHeader, t, c.At); mayGo {
 		req.addUserHeaders(header, t.Robots != nil)
-	case !isOwn && atHome:
-		req.addUserHeaders(cfg.Header, t.Robots != nil)
 	}
 	if cookies := cookiesFor(c, cfg.Cookies); len(cookies) > 0 {
 		req.header.Set("Cookie", strings.Join(slices.Concat(req.header["Cookie"], cookies), "; "))
@@ -77,11 +72,16 @@ func newRequest(cfg *Config, t *task.Task, ask Ask) *request {
 	return req
 }
 
-func siteHeader(cfg *Config, at target.Target) (header http.Header, found bool) {
-	if len(cfg.SiteHeader) > 0 {
-		_, header, found = hostmap.Find(cfg.SiteHeader, at.Host())
+// UserHeader returns the headers that the user has for at, and whether t's request to it may carry
+// them. The common ones go to the origin of the job's URL alone. A site's own take their place, on
+// any hop that has not gone down from https to http.
+func UserHeader(common http.Header, bySite map[string]http.Header, t *task.Task, at target.Target) (header http.Header, mayGo bool) {
+	if len(bySite) > 0 {
+		if _, own, found := hostmap.Find(bySite, at.Host()); found {
+			return own, at.Scheme() == "https" || !t.Page.WasHTTPS && !t.Chain().WasHTTPS
+		}
 	}
-	return header, found
+	return common, len(common) > 0 && at.Origin == t.Home().Origin
 }
 
 func (r *request) setIfAny(name, value string) {
