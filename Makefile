@@ -70,6 +70,7 @@ bench-kills:
 	CRASHES=750 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFilter
 	CRASHES=250 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchResumes
 	CRASHES=100 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchKeepsItsCatalog
+	CRASHES=100 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchLosesNoMergedRedirect
 	CRASHES=200 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestKilledPacksAreMended
 
 # One for each other program in internal/dev/bench: bench-input, bench-state, bench-fetch and so on.

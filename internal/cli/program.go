@@ -38,6 +38,8 @@ var statsFields = []flags.Term{
 	{Name: "seconds", Value: "the wall time of the run"},
 	{Name: "ok, failed, blocked, bytes", Value: "fetch only: URLs by their outcome, and the size of the bodies"},
 	{Name: "new, changed, same", Value: "fetch only: the ok URLs by fetch_change, if the report has that column"},
+	{Name: "merged", Value: "fetch only: URLs that took the result of another's download, under --merge-redirects; absent if none"},
+	{Name: "elsewhere", Value: "fetch only: rows among the duplicates that another run on Redis ended while this one had them queued; absent if none"},
 	{Name: "unfinished", Value: "fetch only: URLs that were read, but had no result when the run stopped"},
 	{Name: "will_retry, given_up", Value: "fetch only: failed URLs that a rerun with the same state tries again, and those past --give-up"},
 	{Name: "failures, statuses", Value: "fetch only: failed URLs by kind of error, and those of the kind http by status"},

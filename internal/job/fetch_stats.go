@@ -14,6 +14,8 @@ type fetchStats struct {
 	Blocked int64 `json:"blocked"`
 	Bytes   int64 `json:"bytes"`
 	*changeStats
+	Merged     int64                `json:"merged,omitempty"`
+	Elsewhere  int64                `json:"elsewhere,omitempty"`
 	Unfinished int64                `json:"unfinished"`
 	WillRetry  int64                `json:"will_retry"`
 	GivenUp    int64                `json:"given_up"`
@@ -32,7 +34,7 @@ type changeStats struct {
 func newFetchStats(t *crawl.Totals) *fetchStats {
 	t = cmp.Or(t, &crawl.Totals{})
 	s := &fetchStats{
-		OK: t.OK, Failed: t.Failed, Blocked: t.Blocked, Bytes: t.Bytes,
+		OK: t.OK, Failed: t.Failed, Blocked: t.Blocked, Bytes: t.Bytes, Merged: t.Merged, Elsewhere: t.Elsewhere,
 		Unfinished: t.Queued - t.Done(), WillRetry: t.Unsettled, GivenUp: t.GivenUp + t.KnownLosses,
 		Failures: map[fetch.Kind]int64{}, Statuses: map[int]int64{}, Hosts: map[string]int64{},
 	}
