@@ -192,6 +192,9 @@ func (p *Pool) earlierAnswer(t *task.Task, r *Result) *task.Answer {
 // publish ends the wait for a key. answer is nil if those who wait must ask for themselves.
 func (p *Pool) publish(key [16]byte, answer *task.Answer, out outlet) error {
 	for t, err := range p.board.finish(key, answer) {
+		if p.ctx.Err() != nil {
+			break // there may be millions, and the run is over
+		}
 		next := waits
 		if err == nil {
 			next, err = p.consult(t, out)

@@ -55,3 +55,15 @@ func TestASlowdownIsShared(t *testing.T) {
 		}
 	}
 }
+
+func TestAStoredMarkIsRead(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	s := open(t, server.URL(), Options{})
+	must(t, s.Join(t.Context()))
+	// Those of a run that is gone: failed and blocked in 2105, and failed in 2020.
+	for letter, mark := range map[string]string{"a": "run-one\xff\x00\x00\x00\x00", "b": "run-one\xbf\x00\x00\x00\x00", "c": "run-one\xc0\x00\x00\x00\x02"} {
+		server.Do(t, "set", s.prefix.entries(printsOf(letter))[0], mark)
+	}
+	expect(t, s, "abc", "FSC")
+}

@@ -18,7 +18,7 @@ var exitCodes = []flags.Term{
 	{Name: "0", Value: "done"},
 	{Name: "1", Value: "failed"},
 	{Name: "2", Value: "wrong usage, or a URL column that cannot be found"},
-	{Name: "3", Value: "fetch finished, but some URLs failed; blocked and invalid ones only warn"},
+	{Name: "3", Value: "fetch finished, but some URLs failed, in this run or in one beside it on Redis; blocked and invalid ones only warn"},
 	{Name: "129, 130, 143", Value: "stopped by SIGHUP, SIGINT or SIGTERM"},
 	{Name: "141", Value: "the reader of the output went away; nothing is printed"},
 }

@@ -197,6 +197,8 @@ func (r *run) progress() Progress {
 	}
 	if r.downloads != nil {
 		now.Downloads = new(r.downloads.Totals())
+		repeats := min(now.Downloads.Elsewhere, now.Unique) // a batch is counted only once all of it is queued
+		now.Unique, now.Duplicates = now.Unique-repeats, now.Duplicates+repeats
 	}
 	return now
 }

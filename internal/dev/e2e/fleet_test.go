@@ -33,6 +33,9 @@ func TestAFleetSharesOneListAndEndsTogether(t *testing.T) {
 		if len(rig.Hits()) != len(paths) {
 			t.Errorf("a worker ended after %d of %d requests", len(rig.Hits()), len(paths))
 		}
+		if counts := worker.runCounts(); counts.Unique != len(own) || counts.Rows != len(paths) || !counts.Exact {
+			t.Errorf("a worker with %d rows counts %+v", len(own), counts)
+		}
 		rows = append(rows, own...)
 	}
 	rig.expectRequests(paths...)
@@ -73,6 +76,18 @@ func TestAFleetAsksForRobotsOnlyWhereItWorks(t *testing.T) {
 	rig.expectReport(first.exits(0).stdout.String(), "/private/a blocked robots", "/held/b ok")
 	other.expectReport(second.exits(0).stdout.String(), "/c ok")
 	rig.expectRequests("/robots.txt", "/held/b")
+}
+
+func TestALimitOnRedisCountsARunsOwnURLs(t *testing.T) {
+	t.Parallel()
+	release := make(chan struct{})
+	rig, paths := newFetchRig(t, holdPages(release)), fetchPaths("/held/%d", 10)
+	fleet := rig.startFleet(2, rig.list(paths...), "--redis", redistest.New(t).URL(), "--limit", "3")
+	close(release)
+	for _, worker := range fleet {
+		worker.exits(0)
+	}
+	rig.expectRequests(paths[:6]...)
 }
 
 func TestStopAfterEndsTheWaitForOtherWorkers(t *testing.T) {
