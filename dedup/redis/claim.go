@@ -102,7 +102,9 @@ func (s *Set) claimBatch(ctx context.Context, mine claim, prints []dedup.Fingerp
 			return err
 		}
 	}
-	keepFirstClaims(prints, answers)
+	if keepFirstClaims(prints, answers); s.run.joined != 0 {
+		return nil // its batches are tiny, and it verifies as it settles them
+	}
 	return s.retry(ctx, s.verify)
 }
 

@@ -3,6 +3,8 @@ package redis
 import (
 	"context"
 	"time"
+
+	"github.com/urlsieve/urlsieve/dedup"
 )
 
 // A lease outlasts the longest outage that a run waits out by default, and a renewal on each side.
@@ -21,7 +23,8 @@ type run struct {
 	committed uint64
 	failed    error // why the next batch was not answered; no commit may ever cover it
 
-	joined uint64 // the server's time at Join, in ticks, or 0
+	joined uint64                         // the server's time at Join, in ticks, or 0
+	alive  *dedup.Cache[runID, time.Time] // after Join, when other runs last had their lease
 
 	groupsFail bool // so many of the last keys were taken that most groups would hold one
 

@@ -45,6 +45,10 @@ func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, err
 				standings[i] = lasting
 				continue
 			}
+			if s.run.wasJustAlive(c.run) {
+				standings[i] = s.run.whileAlive(c)
+				continue
+			}
 			doubtful = append(doubtful, i)
 			if asked[c.run] == nil {
 				asked[c.run] = pipe.MGet(ctx, s.prefix.done(c.run), s.prefix.lease(c.run))
@@ -65,6 +69,7 @@ func (s *Set) judge(ctx context.Context, keys, values []string) ([]standing, err
 			s.done.Set(c.run, done)
 		case reply[1] != nil:
 			standings[i] = s.run.whileAlive(c)
+			s.run.noteAlive(c.run)
 		}
 	}
 	return standings, nil

@@ -19,9 +19,16 @@ const (
 	firstTick = 1_577_836_800 * int64(time.Second/tick) // 2020, so that 38 bits last until 2107
 )
 
+// aliveFor is how long a joined run takes another for alive once it has seen its lease.
+const aliveFor = 100 * time.Millisecond
+
 // Join makes this run leave alone what others have tried in vain: all that a live run tried, and all
 // that any run tries from now on. A run that joins later tries those again. It is called before Claim.
+//
+// It is for a run that claims a few prints at a time, and asks again about those that are Leased: that
+// answer may then be a moment old.
 func (s *Set) Join(ctx context.Context) (err error) {
+	s.run.alive = dedup.NewCache[runID, time.Time](knownRuns, nil)
 	s.run.joined, err = s.ticks(ctx)
 	return err
 }
@@ -75,6 +82,21 @@ func (r *run) whileAlive(c claim) standing {
 		return failedElsewhere
 	}
 	return lasting
+}
+
+// wasJustAlive spares most claims of a joined run the round trip to another's lease.
+func (r *run) wasJustAlive(other runID) bool {
+	if r.alive == nil {
+		return false
+	}
+	last, _ := r.alive.Get(other)
+	return time.Since(last) < aliveFor
+}
+
+func (r *run) noteAlive(other runID) {
+	if r.alive != nil {
+		r.alive.Set(other, time.Now())
+	}
 }
 
 // witnessed reports whether c marks a try that ended after this run had joined.

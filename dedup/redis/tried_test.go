@@ -28,6 +28,7 @@ func TestATryInVainHoldsOffTheRunsOfItsTime(t *testing.T) {
 	expect(t, unjoined, "ab", "LL")
 
 	must(t, first.Close())
+	time.Sleep(aliveFor)
 	expect(t, beside, "ab", "FS")
 	expect(t, later, "a", "C")
 	expect(t, unjoined, "b", "C")

@@ -67,7 +67,7 @@ func run(args []string) error {
 		return err
 	}
 
-	fmt.Printf("%d URLs on %d hosts.\n\n| Runs | Requests | Rows of each | Time |\n|---|---|---|---|\n", urls, hosts)
+	fmt.Printf("%d URLs on %d hosts.\n\n| Runs | Requests | Rows of each | Time | Processor time of the runs |\n|---|---|---|---|---|\n", urls, hosts)
 	one, errOne := b.fleet("one", 1, false)
 	four, errFour := b.fleet("four", 4, false)
 	_, errKilled := b.fleet("four-less-one-killed", 4, true)
@@ -94,10 +94,12 @@ func (b bench) fleet(name string, size int, killsOne bool) (time.Duration, error
 		_ = runs[0].Process.Kill()
 	}
 	done, shares := map[string]bool{}, make([]int, size)
+	var busy time.Duration
 	for i, run := range runs {
 		if err := run.Wait(); err != nil && (i > 0 || !killsOne) {
 			return 0, err
 		}
+		busy += run.ProcessState.UserTime() + run.ProcessState.SystemTime()
 		for row := range bytes.Lines(reports[i].Bytes()) {
 			if url, _, ok := bytes.Cut(row, []byte(",ok,")); ok {
 				done[string(url)] = true
@@ -106,7 +108,7 @@ func (b bench) fleet(name string, size int, killsOne bool) (time.Duration, error
 		}
 	}
 	took := time.Since(began)
-	fmt.Printf("| %s | %d | %v | %.1f s |\n", name, len(b.web.Hits())-before, shares, took.Seconds())
+	fmt.Printf("| %s | %d | %v | %.1f s | %.1f s |\n", name, len(b.web.Hits())-before, shares, took.Seconds(), busy.Seconds())
 	if len(done) != urls {
 		return 0, fmt.Errorf("%s: only %d URLs were done", name, len(done))
 	}
