@@ -28,6 +28,7 @@ func TestATryInVainHoldsOffTheRunsOfItsTime(t *testing.T) {
 	expect(t, unjoined, "ab", "LL")
 
 	must(t, first.Close())
+	time.Sleep(aliveFor)
 	expect(t, beside, "ab", "FS")
 	expect(t, later, "a", "C")
 	expect(t, unjoined, "b", "C")
@@ -54,4 +55,16 @@ func TestASlowdownIsShared(t *testing.T) {
 			t.Errorf("the first turn closed the host for %v, %v", wait, err)
 		}
 	}
+}
+
+func TestAStoredMarkIsRead(t *testing.T) {
+	t.Parallel()
+	server := redistest.New(t)
+	s := open(t, server.URL(), Options{})
+	must(t, s.Join(t.Context()))
+	// Those of a run that is gone: failed and blocked in 2105, and failed in 2020.
+	for letter, mark := range map[string]string{"a": "run-one\xff\x00\x00\x00\x00", "b": "run-one\xbf\x00\x00\x00\x00", "c": "run-one\xc0\x00\x00\x00\x02"} {
+		server.Do(t, "set", s.prefix.entries(printsOf(letter))[0], mark)
+	}
+	expect(t, s, "abc", "FSC")
 }
