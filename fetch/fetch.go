@@ -113,6 +113,7 @@ func (p *Pool) Add(job Job) error {
 		key = []byte(job.URL)
 	}
 	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: hashOf(key), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask(), Caption: job.Caption}
+	t.Yields, t.WithoutHeader = job.Yields, job.WithoutHeader
 	var unusable *fault.Error
 	t.Page.At, unusable = target.Parse(job.URL)
 	if unusable != nil && p.cfg.Head && target.NamesNoServer(job.URL) {

@@ -25,6 +25,11 @@ type Job struct {
 	Copy *Copy
 	// FailedBefore puts the job behind those of its host that were never tried.
 	FailedBefore bool
+	// Yields puts the job behind those too, and has Add wait until a worker has nothing else to do. Such
+	// jobs therefore start in the order of Add, as far as their hosts' pace allows.
+	Yields bool
+	// WithoutHeader keeps Config.Header from the job, whose URL may come from a stranger.
+	WithoutHeader bool
 
 	// These count only under Config.MergeRedirects. No download from before Since stands for the job's
 	// page. Earlier, if it is no older, is the job's result, provided that its body is still there.

@@ -136,7 +136,10 @@ func (s *Sink) beginReport(style Style) (err error) {
 }
 
 // Write queues the batch's new URLs, and blocks while the pool is full.
-func (s *Sink) Write(b *pipeline.Batch) error {
+func (s *Sink) Write(b *pipeline.Batch) error { return s.write(b, false) }
+
+// write takes yields for fetch.Job.Yields.
+func (s *Sink) write(b *pipeline.Batch, yields bool) error {
 	earlier := lookahead{catalog: s.cfg.Catalog, batch: b, step: catalog.FewKeys, repeats: s.cfg.AllRows}
 	if s.history.isFirst {
 		earlier.catalog = nil
@@ -146,7 +149,7 @@ func (s *Sink) Write(b *pipeline.Batch) error {
 		switch {
 		case err != nil:
 		case status.IsNew():
-			err = s.queue(b, i, entry)
+			err = s.queue(b, i, entry, yields)
 		case status == pipeline.Duplicate && s.cfg.AllRows:
 			err = s.reportRepeat(b, i, entry)
 		case status == pipeline.Invalid && s.cfg.KeepInvalid:
@@ -176,7 +179,7 @@ func (s *Sink) count(change func(*tally)) {
 	change(&s.tally)
 }
 
-func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
+func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry, yields bool) error {
 	t := tag{Print: s.seed.Fingerprint(b.Identity(i)), Remembered: b.Status[i] == pipeline.Unique}
 	if s.ledger != nil && t.Remembered {
 		if err := s.record(func() { s.ledger.Begin(ledger.Key(t.Print)) }); err != nil {
@@ -186,7 +189,7 @@ func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
 	s.count(func(t *tally) { t.Queued++ })
 	s.tag, _ = binary.Append(s.tag[:0], binary.LittleEndian, t) // its size is fixed
 	s.tag = append(s.tag, b.Raw(i)...)
-	job := fetch.Job{URL: string(b.URL(i)), Key: b.Key(i), Tag: s.tag}
+	job := fetch.Job{URL: string(b.URL(i)), Key: b.Key(i), Tag: s.tag, Yields: yields}
 	s.history.shape(&job, earlier)
 	if s.cfg.Fetch.MergeRedirects {
 		s.history.shapeMerge(&job, earlier, t.Remembered, len(b.Identity(i)) > len(job.Key))

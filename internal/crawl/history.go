@@ -104,6 +104,7 @@ func (h *history) next(earlier *catalog.Entry, d *download) *catalog.Entry {
 	if earlier == nil {
 		earlier = &catalog.Entry{}
 	} else if !wasTried {
+		earlier.PassedOver = d.Time.UnixMilli()
 		return earlier
 	}
 	e := &catalog.Entry{Result: *d.Result, Kept: earlier.Kept, Failures: earlier.Failures, ByRedirect: d.byRedirect}

@@ -28,6 +28,15 @@ const (
 	Fields             // of one JSON value
 )
 
+// A Listing is what a file says of itself that its URLs are. It is zero if the file does not say.
+type Listing uint8
+
+// The listings.
+const (
+	Pages    Listing = iota + 1 // of a sitemap or a feed, under url,date,title
+	Sitemaps                    // of an index
+)
+
 // Limits on input.
 const (
 	DefaultMaxRow = 16 << 20
@@ -58,8 +67,9 @@ const ByteOrderMark = source.ByteOrderMark
 
 // A Layout is how a file is written.
 type Layout struct {
-	Format       Format        // of the file
-	Kind         Kind          // of its rows
+	Format       Format // of the file
+	Kind         Kind   // of its rows
+	Lists        Listing
 	Decoded      bool          // a Decoder makes the rows, and has checked them
 	Delimiter    byte          // for writing cells: a comma, unless the input has another
 	Preamble     []byte        // the byte-order mark, sep= line and title rows

@@ -15,13 +15,17 @@ const (
 	lastChance   rank = iota // the retry that decides whether a lane is given up
 	started                  // before new ones, so that a long list of redirects yields results from the start
 	fresh                    // never requested, as far as is known
+	yielding                 // due again, in a run that may be cut short
 	failedBefore             // in an earlier run
 	retrying                 // in this run
 	ranks
 )
 
 func untriedRank(t *task.Task) rank {
-	if t.FailedBefore {
+	switch {
+	case t.Yields:
+		return yielding
+	case t.FailedBefore:
 		return failedBefore
 	}
 	return fresh

@@ -82,7 +82,10 @@ func (s *Scheduler) Add(t *task.Task) bool {
 	name := t.Page.At.Host()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if t.FailedBefore && s.failedBeforeFrom.IsZero() {
+	for t.Yields && !s.starved() && !s.stopped {
+		s.room.Wait()
+	}
+	if untriedRank(t) == failedBefore && s.failedBeforeFrom.IsZero() {
 		s.failedBeforeFrom = time.Now().Add(headStart)
 	}
 	for !s.stopped && !s.closed {
@@ -107,9 +110,11 @@ func (s *Scheduler) admits(name string, t *task.Task) bool {
 	} else if !s.hasRoomForLane(name) {
 		return false
 	}
-	starved := s.idleWorkers > 0 && s.ready.Len() == 0
-	return s.backlog.fits(q, t) || starved && s.backlog.diskSize() < s.limits.SpillSize
+	return s.backlog.fits(q, t) || s.starved() && s.backlog.diskSize() < s.limits.SpillSize
 }
+
+// starved reports whether a worker waits for want of a task that it may start.
+func (s *Scheduler) starved() bool { return s.idleWorkers > 0 && s.ready.Len() == 0 }
 
 // requeue takes back a task that has had a turn. isNew says that it has not been at this origin before.
 func (s *Scheduler) requeue(t *task.Task, isNew bool) {

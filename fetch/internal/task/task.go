@@ -18,8 +18,11 @@ type Task struct {
 	Caption  string
 	// FailedBefore is set if an earlier run tried the URL in vain.
 	FailedBefore bool
-	Copy         *Copy
-	Merge        *Merge // nil unless redirects are merged
+	// These two are as in fetch.Job.
+	Yields, WithoutHeader bool
+
+	Copy  *Copy
+	Merge *Merge // nil unless redirects are merged
 
 	Page Chain
 	// Robots is set while the task fetches the robots.txt of Page.At on behalf of its whole host.
@@ -39,6 +42,8 @@ func (t *Task) fields(r *record) {
 	r.string(&t.Checksum)
 	r.string(&t.Caption)
 	r.bool(&t.FailedBefore)
+	r.bool(&t.Yields)
+	r.bool(&t.WithoutHeader)
 	r.bool(&t.Cleared)
 	r.bool(&t.Claimed)
 	if present(r, &t.Copy) {

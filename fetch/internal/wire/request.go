@@ -81,7 +81,7 @@ func UserHeader(common http.Header, bySite map[string]http.Header, t *task.Task,
 			return own, at.Scheme() == "https" || !t.Page.WasHTTPS && !t.Chain().WasHTTPS
 		}
 	}
-	return common, len(common) > 0 && at.Origin == t.Home().Origin
+	return common, len(common) > 0 && !t.WithoutHeader && at.Origin == t.Home().Origin
 }
 
 func (r *request) setIfAny(name, value string) {

@@ -44,7 +44,12 @@ type Entry struct {
 	IsOneOfMany bool
 	// ByRedirect says that the URL was not listed: another led to it. The seen set is not told of those.
 	ByRedirect bool
+	// PassedOver is when a run last ended the URL as not tried, in Unix milliseconds, or 0 if the Result is later.
+	PassedOver int64
 }
+
+// LastTurn returns when a run last came to the URL. A host that is down must not stay first in line.
+func (e *Entry) LastTurn() time.Time { return time.UnixMilli(max(e.Time.UnixMilli(), e.PassedOver)) }
 
 // fields lists what is stored, for both writing and reading. A field has its number for good, and is
 // left out where it equals the value that follows it here.
@@ -96,6 +101,7 @@ func (e *Entry) fields(key Key, c *codec) {
 	if text(c, 51, &e.Canonical, ""); e.Kept != nil {
 		text(c, 52, &e.Kept.Canonical, e.Canonical)
 	}
+	number(c, 60, &e.PassedOver, 0)
 }
 
 // withoutSecrets returns a copy of e that is fit to be stored.

@@ -17,6 +17,7 @@ func Open(s rows.Sample) (rows.Reading, error) {
 	layout := rows.NewLayout(rows.Cells, "\n")
 	layout.Header, layout.Names = []byte(Header), strings.Split(strings.TrimSpace(Header), ",")
 	layout.Separator, layout.Width, layout.Filled = ',', len(layout.Names), len(layout.Names)
+	layout.Lists = prolog.Lists
 	if asked := s.Options.Column; asked != "" && asked != "1" && !rows.SameName(asked, "url") {
 		return rows.Reading{}, hint.With(&rows.ColumnError{Problem: `the URLs of a sitemap or a feed are in the column "url"`},
 			"leave out --column, or take every URL in the file with --format text")

@@ -3,13 +3,16 @@ package xml
 import (
 	"bufio"
 	"bytes"
+
+	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
 // A Prolog is what the start of a file tells of it.
 type Prolog struct {
 	IsXML    bool   // it has a declaration or a known root, and is no XHTML page
 	Encoding string // as declared, or ""
-	Sure     bool   // more of the file would tell the same
+	Lists    rows.Listing
+	Sure     bool // more of the file would tell the same
 }
 
 // longestProlog is how far into a file its root is looked for.
@@ -35,10 +38,18 @@ func ReadProlog(start []byte) Prolog {
 		case kind == commentToken, kind == textToken && (doctype || len(bytes.Trim(token, filler)) == 0):
 		case kind == tagToken:
 			prolog.IsXML = prolog.IsXML && !is(nameOf(token), "html") || dialectOf(token) != 0
+			prolog.Lists = listingOf(token)
 			fallthrough
 		default:
 			prolog.Sure = true
 			return prolog
 		}
 	}
+}
+
+func listingOf(root []byte) rows.Listing {
+	if _, name := splitName(nameOf(root)); is(name, "sitemapindex") {
+		return rows.Sitemaps
+	}
+	return rows.Pages
 }
