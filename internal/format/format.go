@@ -179,10 +179,12 @@ func Equip(options *rows.Options) {
 	options.Format, options.IsBinary, options.OpenWorkbook = cmp.Or(options.Format, Auto), IsBinary, called(XLSX).sheets
 }
 
-// Known returns s with the options that need no guess, if its text was made from a sheet.
+// Known returns s with the options that need no guess, if its text was made from a sheet or a URL.
 func Known(s rows.Sample) rows.Sample {
 	if o := &s.Options; s.Input.IsSheet && o.Format != Text {
 		o.Format, o.Delimiter, o.NoQuotes = CSV, ',', false
+	} else if s.Input.IsURL {
+		s.Options, s.Earlier = rows.Options{Format: Lines, NoHeader: true, MaxRow: o.MaxRow}, nil
 	}
 	return s
 }

@@ -46,7 +46,7 @@ type List struct {
 // NewList returns a list of paths, in which "-" is stdin. It fails at once if one is missing or is a
 // folder.
 func NewList(paths []string, stdin io.Reader, config Config) (*List, error) {
-	config.MaxWindow = cmp.Or(config.MaxWindow, MaxWindow)
+	config.MaxWindow, stdin = cmp.Or(config.MaxWindow, MaxWindow), cmp.Or(config.Stream, stdin)
 	l, err := newList(paths, stdin, config)
 	if err != nil {
 		return nil, err
@@ -123,6 +123,10 @@ func (l *List) newInput(name string) *Input {
 
 // openFile sets either current or zip.
 func (l *List) openFile(path string) (err error) {
+	if l.isURL(path) {
+		l.openURL(path)
+		return nil
+	}
 	name, raw := displayName(path), l.stdin
 	if path != "-" {
 		if l.file, err = os.Open(path); err != nil {
@@ -239,6 +243,8 @@ func (l *List) sizeOf(path string) (int64, error) {
 		return -1, nil
 	}
 	switch {
+	case l.isURL(path):
+		return int64(len(path)), nil
 	case err != nil && strings.Contains(path, "://"):
 		return 0, hint.With(errors.New("is not a file"), "pipe URLs in, as in echo URL | urlsieve")
 	case err != nil:

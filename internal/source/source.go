@@ -20,10 +20,12 @@ const MaxWindow = 128 << 20
 // Config says how to get at the bytes. What is left zero is detected, or takes its default.
 type Config struct {
 	Encoding  encoding.Encoding
-	Members   []string // patterns of the files to read in a zip; none is all
-	MaxWindow int      // bytes of history that an archive may ask for
-	ReadAhead int      // bytes that are read or decompressed before they are asked for
-	TempDir   string   // for Seekable
+	Members   []string  // patterns of the files to read in a zip; none is all
+	MaxWindow int       // bytes of history that an archive may ask for
+	ReadAhead int       // bytes that are read or decompressed before they are asked for
+	TempDir   string    // for Seekable
+	TakesURLs bool      // a path for which IsURL holds is a list of that one URL
+	Stream    io.Reader // if not nil, "-" is this
 	// IsBinary knows by its first bytes a file that is read through Seekable. It may be nil.
 	IsBinary func(start []byte) bool
 	// OpenWorkbook may be nil too, and a workbook is then refused.
@@ -36,6 +38,7 @@ type Input struct {
 	Name     string // for messages; a member's is ZIP:MEMBER
 	InZip    bool
 	IsSheet  bool              // of a workbook; it is CSV, and InZip
+	IsURL    bool              // it was given in place of a file
 	Recoded  bool              // from another encoding
 	Encoding encoding.Encoding // that a List decoded it from, or nil
 	Warning  error             // about what is left out beside it
