@@ -3,11 +3,9 @@ package parquet
 import (
 	"io"
 
-	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/urlsieve/urlsieve/internal/format/parquet/column"
-	"github.com/urlsieve/urlsieve/internal/format/parquet/compact"
 )
 
 // cellGroupSize is the most that a CellWriter holds before it writes a row group.
@@ -18,27 +16,31 @@ const CellWriterMemory = 2*cellGroupSize + column.WriterMemory
 
 // A CellWriter writes rows that are given cell by cell as a Parquet file.
 type CellWriter struct {
-	out     column.Writer
-	footer  footer
+	out     *column.Writer
+	footer  *footer
 	columns []Added
 	strings int // the first columns, in which an empty cell is not a null
 
 	cells      []texts // for each column
 	rows, size int
+
+	// The size of the cells that were last compressed, and what they came to.
+	sampled, stored int64
 }
 
 // NewCellWriter returns a writer of a table whose own columns are strings.
 func NewCellWriter(out io.Writer, names []string, added []Added) *CellWriter {
-	w := &CellWriter{out: column.Writer{Output: column.NewOutput(out)}, strings: len(names)}
+	w := &CellWriter{out: column.NewWriter(out), strings: len(names)}
 	for _, name := range names {
 		w.columns = append(w.columns, Added{Name: name})
 	}
 	w.columns = append(w.columns, added...)
 	w.cells = make([]texts, len(w.columns))
-	w.footer.schema = [][]byte{compact.Encode(&format.SchemaElement{Name: "schema", NumChildren: thrift.New(int32(len(w.columns)))})}
+	root := &field{declared: &declaration{SchemaElement: format.SchemaElement{Name: "schema"}}}
 	for _, c := range w.columns {
-		w.footer.addColumn(c)
+		root.children = append(root.children, c.field())
 	}
+	w.footer = footerOf(tableSchema{root: root, changed: true})
 	w.out.Append([]byte(magic))
 	return w
 }
@@ -55,20 +57,41 @@ func (w *CellWriter) Add(cells [][]byte) error {
 	return w.writeGroup()
 }
 
+// compress writes the rows that are held, and notes how small they get.
+func (w *CellWriter) compress(out *column.Writer) (chunks []*format.ColumnMetaData, err error) {
+	before := out.Size()
+	for i, leaf := range w.footer.leaves {
+		chunks = append(chunks, w.cells[i].writeTo(out, leaf.node, format.Snappy, i >= w.strings))
+	}
+	err = out.Flush()
+	w.sampled, w.stored = int64(w.size), out.Size()-before
+	return chunks, err
+}
+
 func (w *CellWriter) writeGroup() error {
-	var chunks []*format.ColumnMetaData
-	for i, leaf := range w.footer.added {
-		chunks = append(chunks, w.cells[i].writeTo(&w.out, leaf, format.Snappy, i >= w.strings))
+	chunks, err := w.compress(w.out)
+	w.footer.addGroup(int64(w.rows), chunks)
+	for i := range w.cells {
 		w.cells[i].reset()
 	}
-	err := w.out.Flush()
-	w.footer.addGroup(int64(w.rows), chunks)
 	w.rows, w.size = 0, 0
 	return err
 }
 
-// Finish writes the last rows and the footer.
+// Size returns about how many bytes the file would have if it ended now. Until a row group has shown how well the
+// rows compress, it tries that each time they have grown fourfold.
+func (w *CellWriter) Size() int64 {
+	if int64(w.size) > 4*w.sampled {
+		trial := column.NewWriter(io.Discard)
+		_, _ = w.compress(trial) // Discard does not fail
+		trial.Close()
+	}
+	return w.out.Size() + int64(w.size)*w.stored/max(w.sampled, 1)
+}
+
+// Finish writes the last rows and the footer. Nothing may follow it.
 func (w *CellWriter) Finish() error {
+	defer w.out.Close()
 	if w.rows > 0 {
 		if err := w.writeGroup(); err != nil {
 			return err
@@ -77,6 +100,3 @@ func (w *CellWriter) Finish() error {
 	w.out.Append(w.footer.encode())
 	return w.out.Flush()
 }
-
-// Size returns about how many bytes the file would have if it ended now.
-func (w *CellWriter) Size() int64 { return w.out.Size() + int64(w.size)/2 }

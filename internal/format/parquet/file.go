@@ -61,6 +61,7 @@ type file struct {
 type group struct {
 	first, rows int64
 	size        int64 // before compression
+	stored      int64
 	chunks      []column.Chunk
 }
 
@@ -181,6 +182,7 @@ func (f *file) addGroup(encoded []byte) error {
 			return damaged
 		}
 		g.chunks, g.size = append(g.chunks, c), g.size+min(max(c.Size, 0), 1<<40)
+		g.stored += min(max(meta.TotalCompressedSize, 0), f.data.Size())
 		return nil
 	})
 	switch {

@@ -9,63 +9,138 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/urlsieve/urlsieve/internal/format/parquet/column"
 	"github.com/urlsieve/urlsieve/internal/format/parquet/compact"
 )
 
-// schemaKeys are the metadata in which writers repeat the schema in their own terms. Their readers
-// would overlook an added column, or refuse the file.
-var schemaKeys = []string{"ARROW:schema", "org.apache.spark.sql.parquet.row.metadata", "parquet.avro.schema", "avro.schema"}
-
-// A footer is that of a file being written. What comes from the input is kept byte for byte, so that
-// types which are unknown here last too.
+// A footer is that of a file being written. A column that has not changed is declared byte for byte as in the input.
 type footer struct {
-	copied, added []*node // leaves
+	tableSchema
+	leaves []*field
+	schema [][]byte
+	ids    map[int32]bool // of the fields so far
 
-	schema, metadata, groups [][]byte
-	rows                     int64
+	groups [][]byte
+	rows   int64
 }
 
-func newFooter(first *file, url *node, added []Added) *footer {
-	if len(added) == 0 {
-		return &footer{copied: first.leaves, schema: first.root.encoded, metadata: first.metadata}
+func newFooter(s tableSchema, added []Added) *footer {
+	root := s.root.changed()
+	if len(added) > 0 {
+		s.changed = true
 	}
-	added = slices.Clone(added)
-	for i := range added {
-		if added[i].Name == url.storedPath[0] { // the URLs are never replaced
-			added[i].Name += "_1"
-		}
-	}
-	f := &footer{schema: [][]byte{nil}}
-	fields := int32(len(added))
-	for _, field := range first.root.children {
-		if !slices.ContainsFunc(added, func(a Added) bool { return a.Name == field.name }) {
-			f.copied, f.schema = append(f.copied, first.leaves[field.first:field.end]...), append(f.schema, field.encoded...)
-			fields++
-		}
-	}
-	f.schema[0] = compact.Encode(&format.SchemaElement{Name: first.root.name, NumChildren: thrift.New(fields)})
+	var fields []*field
 	for _, a := range added {
-		f.addColumn(a)
-	}
-	for _, encoded := range first.metadata {
-		var pair format.KeyValue
-		if _, err := compact.Decode(encoded, &pair); err == nil && !slices.Contains(schemaKeys, pair.Key) {
-			f.metadata = append(f.metadata, encoded)
+		if a.Name == s.urlNames[0] { // the URLs are never replaced
+			a.Name += "_1"
 		}
+		root.children = slices.DeleteFunc(root.children, func(f *field) bool { return f.name == a.Name })
+		fields = append(fields, a.field())
+	}
+	root.children = append(root.children, fields...)
+	s.root = root
+	return footerOf(s)
+}
+
+// footerOf takes a root whose children it may replace.
+func footerOf(s tableSchema) *footer {
+	f := &footer{tableSchema: s, ids: map[int32]bool{}}
+	head := *s.root.declared
+	head.NumChildren = thrift.New(int32(len(s.root.children)))
+	if f.schema = [][]byte{head.encode()}; !s.changed {
+		f.schema[0] = s.root.node.encoded[0]
+	}
+	for i, c := range s.root.children {
+		if c.isChanged || f.ids[c.declaration().FieldID] {
+			s.root.children[i] = f.declare(c, c.name, &node{}, false)
+		} else {
+			s.root.children[i], f.schema = f.own(c), append(f.schema, c.node.encoded...)
+		}
+	}
+	s.root.walk(func(leaf *field) { f.leaves = append(f.leaves, leaf) })
+	return f
+}
+
+func (a Added) field() *field {
+	f := &field{name: a.Name, nullable: true, dataType: stringType, isChanged: true}
+	if a.IsNumber {
+		f.dataType = integerType(signed, 64)
 	}
 	return f
 }
 
-func (f *footer) addColumn(a Added) {
-	leaf := column.Leaf{Type: format.Int64, Size: 8, MaxDef: 1, Order: column.Signed}
-	element := format.SchemaElement{Name: a.Name, RepetitionType: thrift.New(format.Optional)}
-	if !a.IsNumber {
-		leaf = column.Leaf{Type: format.ByteArray, MaxDef: 1, Order: column.Bytewise}
-		element.ConvertedType, element.LogicalType.Value = thrift.New(deprecated.UTF8), &format.StringType{}
+// own returns a deep copy.
+func (f *footer) own(shared *field) *field {
+	c := shared.changed()
+	f.takeID(c.declaration().FieldID)
+	for i, child := range c.children {
+		c.children[i] = f.own(child)
 	}
-	element.Type = thrift.New(leaf.Type)
-	f.added, f.schema = append(f.added, &node{Leaf: leaf, storedPath: []string{a.Name}}), append(f.schema, compact.Encode(&element))
+	return c
+}
+
+// takeID returns no id for a second field that has it.
+func (f *footer) takeID(id int32) int32 {
+	if id == 0 || f.ids[id] {
+		return 0
+	}
+	f.ids[id] = true
+	return id
+}
+
+func (f *field) declaration() declaration {
+	switch {
+	case f.kind == list:
+		return f.groupDeclaration(&format.ListType{}, deprecated.List)
+	case f.kind == mapping:
+		return f.groupDeclaration(&format.MapType{}, deprecated.Map)
+	case f.declared == nil:
+		return f.declare()
+	case f.kind == record && f.opaque == "": // old writers mark the entry of a map
+		return declaration{SchemaElement: format.SchemaElement{FieldID: f.declared.FieldID}}
+	}
+	return *f.declared
+}
+
+func (f *field) groupDeclaration(logical format.LogicalTypeValue, converted deprecated.ConvertedType) (d declaration) {
+	if d.LogicalType.Value, d.ConvertedType = logical, thrift.New(converted); f.declared != nil {
+		d.FieldID = f.declared.FieldID
+	}
+	return d
+}
+
+// declare adds the nodes of a field, with lists and maps in their standard form, and returns a copy that is stored in them.
+func (f *footer) declare(shared *field, name string, parent *node, isRepeated bool) *field {
+	c, d := shared.changed(), shared.declaration()
+	repetition := format.Required
+	if isRepeated {
+		repetition = format.Repeated
+	} else if c.nullable {
+		repetition = format.Optional
+	}
+	c.node = f.addNode(d, name, repetition, len(c.children), parent)
+	c.def, c.itemDef = c.node.def, c.node.def+1
+	for i, child := range c.children {
+		switch c.kind {
+		case list:
+			c.children[i] = f.declare(child, "element", f.addNode(declaration{}, "list", format.Repeated, 1, c.node), false)
+		case mapping:
+			c.children[i] = f.declare(child, "key_value", c.node, true)
+		default:
+			c.children[i] = f.declare(child, child.name, c.node, false)
+		}
+	}
+	return c
+}
+
+func (f *footer) addNode(d declaration, name string, repetition format.FieldRepetitionType, children int, parent *node) *node {
+	d.Name, d.RepetitionType, d.FieldID = name, thrift.New(repetition), f.takeID(d.FieldID)
+	if children > 0 {
+		d.NumChildren = thrift.New(int32(children))
+	}
+	n := &node{name: name, storedPath: append(slices.Clip(parent.storedPath), name)}
+	_ = n.describeBy(&d.SchemaElement, parent) // its type was read from a file, or made here
+	f.schema = append(f.schema, d.encode())
+	return n
 }
 
 func (f *footer) addGroup(rows int64, chunks []*format.ColumnMetaData) {
@@ -92,12 +167,12 @@ func (f *footer) encode() []byte {
 	b.Structs(schemaField, f.schema)
 	b.Int64(rowsField, f.rows)
 	b.Structs(groupsField, f.groups)
-	if len(f.metadata) > 0 {
-		b.Structs(metadataField, f.metadata)
+	if metadata := f.encodeMetadata(); len(metadata) > 0 {
+		b.Structs(metadataField, metadata)
 	}
 	b.String(createdByField, "urlsieve")
 	byType := compact.Encode(&format.ColumnOrder{Value: &format.TypeDefinedOrder{}})
-	b.Structs(ordersField, slices.Repeat([][]byte{byType}, len(f.copied)+len(f.added)))
+	b.Structs(ordersField, slices.Repeat([][]byte{byType}, len(f.leaves)))
 	data := b.End()
 	return append(binary.LittleEndian.AppendUint32(data, uint32(len(data))), magic...)
 }

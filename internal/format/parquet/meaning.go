@@ -30,11 +30,14 @@ const (
 	list
 	mapping
 	variant
+	// Only a field has these.
+	duration
+	null
 )
 
 var kindNames = [...]string{
 	"binary", "string", "JSON", "boolean", "integer", "unsigned integer", "float", "decimal", "date", "time", "timestamp",
-	"UUID", "interval", "struct", "list", "map", "variant",
+	"UUID", "interval", "struct", "list", "map", "variant", "duration", "null",
 }
 
 // A meaning is a logical type, from either of the two ways in which the format states one.

@@ -47,5 +47,20 @@ func (t *Table) Memory(writers, printers int) int64 {
 	all := f.measure(f.leaves)
 	printer := sideBySide(all) + codecMemory + footer + 4*rows.DefaultChunkSize
 	writer := oneByOne(all) + codecMemory + 2*footer + column.WriterMemory + 2*selectionMemory
+	if writers > 0 {
+		writer += t.describe().root.categoryMemory()
+	}
 	return reader + int64(printers)*printer + int64(writers)*writer
+}
+
+// categoryMemory is what a Writer takes to keep the order of categories, and to count them.
+func (f *field) categoryMemory() (total int64) {
+	const copies, overhead = 4, 64 // of a word, in the fields of the input and the output, and in the dictionary and its index
+	f.walk(func(leaf *field) {
+		for _, word := range leaf.categories {
+			total += copies*int64(len(word)) + overhead
+		}
+		total += tallyEntry * int64(leaf.arrow.mostCategories())
+	})
+	return total
 }

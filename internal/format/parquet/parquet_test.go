@@ -1,7 +1,6 @@
 package parquet_test
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -45,12 +44,13 @@ func writeFile(t testing.TB, path string, data []byte) string {
 // An input is a file whose URLs were read.
 type input struct {
 	*parquet.Table
-	path string
-	rows []rowstest.Row
+	path    string
+	options rows.Options
+	rows    []rowstest.Row
 }
 
 func read(path string, options rows.Options) (input, error) {
-	in := input{path: path}
+	in := input{path: path, options: options}
 	reader, err := guess.NewReader([]string{path}, nil, options)
 	if err == nil {
 		reader.Accept = func(file *rows.File) error {
@@ -78,18 +78,7 @@ func (in input) print(as rows.Format) (string, error) {
 	return string(text), err
 }
 
-func (in input) write() ([]byte, error) {
-	var out bytes.Buffer
-	writer := in.NewWriter(&out, nil)
-	defer writer.Close()
-	for _, row := range in.rows {
-		if err := writer.Add(in.Table, row.Line, []byte(row.Raw), nil); err != nil {
-			return nil, err
-		}
-	}
-	err := writer.Finish()
-	return out.Bytes(), err
-}
+func (in input) write() ([]byte, error) { return join(in, []input{in}) }
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -220,7 +209,7 @@ func useInEveryWay(t *testing.T, dir string, data []byte, column string) (urls i
 	in, err := read(writeFile(t, filepath.Join(dir, "in.parquet"), data), options)
 	if err == nil {
 		_, printErr := in.print(format.JSONL)
-		copied, writeErr := in.write()
+		copied, writeErr := join(in, []input{in}, parquet.Added{Name: "n"})
 		if err = cmp.Or(printErr, writeErr); writeErr == nil {
 			again, err := read(writeFile(t, filepath.Join(dir, "copy.parquet"), copied), options)
 			if err != nil || len(again.rows) != len(in.rows) {

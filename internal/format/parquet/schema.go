@@ -1,9 +1,7 @@
 package parquet
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/format"
@@ -169,42 +167,6 @@ func (n *node) nameLeaves(path string) {
 			child.nameLeaves(path + "." + child.name)
 		}
 	}
-}
-
-// signature is the same for two fields whose columns can be joined, however their writers name the
-// inner levels of a list.
-func (n *node) signature() string {
-	text := n.String()
-	if n.isLeaf() {
-		text = fmt.Sprintf("%.200q %s of %s", n.path, text, n.Type)
-		if n.Type == format.FixedLenByteArray {
-			text += fmt.Sprintf("(%d)", n.Size)
-		}
-	} else {
-		var inner []string
-		for _, child := range n.children {
-			inner = append(inner, child.signature())
-		}
-		text += "(" + strings.Join(inner, ", ") + ")"
-	}
-	return strings.ToLower(n.repetition.String()) + " " + text
-}
-
-// difference describes the first field in which two schemas differ, as each has it. Both are "" if
-// there is none.
-func (s *schema) difference(other *schema) (mine, others string) {
-	describe := func(fields []*node, i int) string {
-		if i >= len(fields) {
-			return "no more columns"
-		}
-		return fields[i].signature()
-	}
-	for i := range max(len(s.root.children), len(other.root.children)) {
-		if mine, others = describe(s.root.children, i), describe(other.root.children, i); mine != others {
-			return mine, others
-		}
-	}
-	return "", ""
 }
 
 // find returns the first node of a kind, at or below n.

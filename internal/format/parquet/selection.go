@@ -26,7 +26,8 @@ const (
 type selection struct {
 	parts  []part
 	rows   []int64 // in their files, counted from 0
-	size   int64
+	size   int64   // about, before compression
+	stored float64 // about, on disk
 	added  []texts
 	pieces texts
 	// spent release the files that no later selection needs.
@@ -35,7 +36,7 @@ type selection struct {
 
 // A part is the selected rows of one group of the input, in rising order.
 type part struct {
-	file  *file
+	*binding
 	group *group
 	start int // index in selection.rows
 }
@@ -87,7 +88,7 @@ func (t *texts) reset() { t.data, t.ends = t.data[:0], t.ends[:0] }
 
 func (s *selection) reset() {
 	clear(s.parts)
-	s.parts, s.rows, s.size, s.spent = s.parts[:0], s.rows[:0], 0, nil
+	s.parts, s.rows, s.size, s.stored, s.spent = s.parts[:0], s.rows[:0], 0, 0, nil
 	s.pieces.reset()
 	for i := range s.added {
 		s.added[i].reset()

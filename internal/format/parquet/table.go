@@ -105,9 +105,3 @@ func (t *Table) CheckRows(asText bool) error {
 	}
 	return nil
 }
-
-// Difference describes the first column that keeps the rows of two tables out of one file, as each has
-// it. Both are "" if there is none.
-func (t *Table) Difference(other *Table) (mine, others string) {
-	return t.file.difference(other.file.schema)
-}

@@ -166,15 +166,17 @@ func (n *node) appendDecimal(dst, value []byte) []byte {
 	return dst
 }
 
-const secondsADay = 24 * 60 * 60
+const (
+	secondsADay = 24 * 60 * 60
+	julianEpoch = 2440588 // the Julian day on which 1970 begins
+)
 
 func (n *node) appendTime(dst, value []byte) []byte {
 	var moment time.Time
 	switch count := integer(value); {
 	case len(value) == 12: // nanoseconds, and then a Julian day
 		// Spark counts microseconds, which overflow in the farthest years; the same here undoes that.
-		const unixEpoch = 2_440_588
-		moment = time.UnixMicro((integer(value[8:])-unixEpoch)*secondsADay*1e6 + count/1000).Add(time.Duration(count % 1000))
+		moment = time.UnixMicro((integer(value[8:])-julianEpoch)*secondsADay*1e6 + count/1000).Add(time.Duration(count % 1000))
 	case n.digits == 3:
 		moment = time.UnixMilli(count)
 	case n.digits == 6:

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
@@ -29,8 +30,13 @@ func CheckCodec(codec format.CompressionCodec) error {
 type decompressor struct {
 	gzip   gzip.Reader
 	brotli *brotli.Reader
-	zstd   *zstd.Decoder
 }
+
+// zstdDecoders outlive a file, since one takes longer to make than a small file takes to read.
+var zstdDecoders = sync.Pool{New: func() any {
+	decoder, _ := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true)) // the options are constant
+	return decoder
+}}
 
 // decompress reports whether src holds exactly the bytes to fill dst.
 func (d *decompressor) decompress(codec format.CompressionCodec, dst, src []byte) bool {
@@ -42,10 +48,9 @@ func (d *decompressor) decompress(codec format.CompressionCodec, dst, src []byte
 		_, err := s2.Decode(dst, src)
 		return err == nil
 	case format.Zstd:
-		if d.zstd == nil {
-			d.zstd, _ = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true)) // the options are constant
-		}
-		out, err := d.zstd.DecodeAll(src, dst[:0])
+		decoder := zstdDecoders.Get().(*zstd.Decoder)
+		defer zstdDecoders.Put(decoder)
+		out, err := decoder.DecodeAll(src, dst[:0])
 		return err == nil && len(out) == len(dst)
 	case format.Gzip:
 		return d.gzip.Reset(bytes.NewReader(src)) == nil && fills(&d.gzip, dst)

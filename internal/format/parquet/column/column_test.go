@@ -49,7 +49,8 @@ func randomEntries(random *rand.Rand, leaf *Leaf, count, distinct int) []entry {
 
 func writeChunk(t *testing.T, leaf *Leaf, codec format.CompressionCodec, entries []entry) (*io.SectionReader, *Chunk, *format.ColumnMetaData) {
 	var file bytes.Buffer
-	w := Writer{Output: NewOutput(&file)}
+	w := NewWriter(&file)
+	defer w.Close()
 	w.Append([]byte("PAR1"))
 	meta := w.Begin(leaf, codec, true)
 	for _, e := range entries {

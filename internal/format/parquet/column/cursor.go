@@ -2,6 +2,7 @@ package column
 
 import (
 	"io"
+	"iter"
 	"math/bits"
 
 	"github.com/parquet-go/parquet-go/format"
@@ -64,6 +65,15 @@ func (c *Cursor) Open(loader *Loader, file *io.SectionReader, leaf *Leaf, chunk 
 
 // Mark returns the place of a cursor that has not Ended.
 func (c *Cursor) Mark() Mark { return Mark{c.at, c.next.before - c.at.before - int64(c.left) - 1} }
+
+// Words yields the dictionary of the chunk, if it has one. A word is valid until the cursor is opened again.
+func (c *Cursor) Words() iter.Seq[[]byte] {
+	return func(yield func([]byte) bool) {
+		for i := 0; c.Err == nil && i < c.words.count && yield(c.words.at(uint32(i))); {
+			i++
+		}
+	}
+}
 
 // Close frees its memory.
 func (c *Cursor) Close() {

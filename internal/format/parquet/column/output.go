@@ -40,9 +40,6 @@ type Output struct {
 	turn   int
 }
 
-// NewOutput returns an output at the start of file.
-func NewOutput(file io.Writer) *Output { return &Output{file: file} }
-
 // Append writes bytes that are no page. No page may be waiting. Flush returns the error.
 func (o *Output) Append(data []byte) {
 	if o.offset += int64(len(data)); o.err == nil {

@@ -141,14 +141,17 @@ type lookups struct {
 
 func (l *lookups) next() ([]byte, bool) {
 	index, ok := l.indexes.next()
-	d := l.words
-	switch {
-	case !ok || int64(index) >= int64(d.count):
+	if !ok || int64(index) >= int64(l.words.count) {
 		return nil, false
-	case d.size > 0:
-		return d.data[int(index)*d.size:][:d.size], true
 	}
-	return d.data[d.starts[index]+4 : d.starts[index+1]], true
+	return l.words.at(index), true
+}
+
+func (d *dictionary) at(index uint32) []byte {
+	if d.size > 0 {
+		return d.data[int(index)*d.size:][:d.size]
+	}
+	return d.data[d.starts[index]+4 : d.starts[index+1]]
 }
 
 // splitStreams holds the first bytes of all values, then the second bytes, and so on.

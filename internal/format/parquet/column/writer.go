@@ -2,8 +2,10 @@ package column
 
 import (
 	"encoding/binary"
+	"io"
 	"math/bits"
 	"slices"
+	"sync"
 
 	"github.com/parquet-go/parquet-go/encoding/rle"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
@@ -18,7 +20,7 @@ const (
 
 // A Writer writes chunks one after the other, in pages of version 1, which every reader knows.
 type Writer struct {
-	*Output
+	Output
 
 	leaf   Leaf
 	meta   *format.ColumnMetaData
@@ -31,13 +33,35 @@ type Writer struct {
 	nulls      int64
 
 	// A dictionary is stored before the pages that use it, so they wait until it is complete.
-	indexing    bool
-	index       map[string]int32
-	words       []byte
-	waiting     []rawPage
-	waitingSize int
+	indexing           bool
+	index              map[string]int32
+	words              []byte
+	isUsed             []bool // for each word, so that the bounds are those of the values
+	pinned, pinnedSize int    // words that do not count towards the limits
+	waiting            []rawPage
+	waitingSize        int
 
 	scratch []byte
+}
+
+// writers keeps the buffers and the codecs, which take longer to make than a small file takes to write.
+var writers = sync.Pool{New: func() any { return &Writer{index: map[string]int32{}} }}
+
+// NewWriter returns a writer at the start of file.
+func NewWriter(file io.Writer) *Writer {
+	w := writers.Get().(*Writer)
+	w.file, w.offset, w.err = file, 0, nil
+	return w
+}
+
+// Close drops what has not been flushed. The writer must not be used again.
+func (w *Writer) Close() {
+	w.file = io.Discard
+	if w.meta != nil {
+		w.End()
+	}
+	_ = w.Flush()
+	writers.Put(w)
 }
 
 // Begin starts a chunk, with a dictionary if one is wanted and fits. What the footer must say of it
@@ -48,10 +72,35 @@ func (w *Writer) Begin(leaf *Leaf, codec format.CompressionCodec, dictionary boo
 	}
 	w.leaf, w.bounds = *leaf, bounds{order: leaf.Order}
 	w.meta = &format.ColumnMetaData{Type: leaf.Type, Codec: codec, Encoding: []format.Encoding{format.Plain, format.RLE}}
-	if w.indexing = dictionary && leaf.Type != format.Boolean; w.index == nil {
-		w.index = map[string]int32{}
-	}
+	w.indexing = dictionary && leaf.Type != format.Boolean
 	return w.meta
+}
+
+// Pin begins the dictionary of a chunk with some words in their order, however many they are.
+func (w *Writer) Pin(words []string) {
+	for _, word := range words {
+		w.indexing = true
+		w.indexOf([]byte(word))
+	}
+	w.pinned, w.pinnedSize = len(w.index), len(w.words)
+}
+
+// Offer puts a word that no entry may have into the dictionary, and reports whether there was room.
+func (w *Writer) Offer(word []byte) bool {
+	hasRoom := w.indexing && !w.dictionaryIsFull(1)
+	if hasRoom {
+		w.indexOf(word)
+	}
+	return hasRoom
+}
+
+func (w *Writer) indexOf(word []byte) int32 {
+	index, found := w.index[string(word)]
+	if !found {
+		index = int32(len(w.index))
+		w.index[string(word)], w.words, w.isUsed = index, w.appendPlain(w.words, word), append(w.isUsed, false)
+	}
+	return index
 }
 
 // Add adds an entry.
@@ -68,23 +117,23 @@ func (w *Writer) Add(rep, def uint32, value []byte) {
 	case def < w.leaf.MaxDef:
 		w.nulls++
 	case w.indexing:
-		index, found := w.index[string(value)]
-		if !found {
-			index = int32(len(w.index))
-			w.index[string(value)], w.words = index, w.appendPlain(w.words, value)
+		index := w.indexOf(value)
+		if !w.isUsed[index] {
+			w.isUsed[index] = true
+			w.bounds.add(value)
 		}
 		w.indexes = append(w.indexes, index)
 	default:
+		w.bounds.add(value)
 		w.values = w.appendPlain(w.values, value)
 	}
 }
 
 func (w *Writer) dictionaryIsFull(times int) bool {
-	return len(w.words) >= times*dictionarySize || len(w.index) >= times*dictionaryWords || w.waitingSize >= times*waitingSize
+	return len(w.words)-w.pinnedSize >= times*dictionarySize || len(w.index)-w.pinned >= times*dictionaryWords || w.waitingSize >= times*waitingSize
 }
 
 func (w *Writer) appendPlain(dst, value []byte) []byte {
-	w.bounds.add(value)
 	if w.leaf.Size == 0 {
 		dst = binary.LittleEndian.AppendUint32(dst, uint32(len(value)))
 	}
@@ -98,6 +147,7 @@ func (w *Writer) End() {
 	}
 	w.endPage()
 	w.bounds.writeTo(&w.meta.Statistics)
+	w.meta = nil
 }
 
 func (w *Writer) endPage() {
@@ -158,5 +208,6 @@ func (w *Writer) endDictionary() {
 		w.send(page)
 	}
 	clear(w.index)
+	w.isUsed, w.pinned, w.pinnedSize = w.isUsed[:0], 0, 0
 	w.indexing, w.words, w.waiting, w.waitingSize = false, w.words[:0], nil, 0
 }

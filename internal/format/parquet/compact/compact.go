@@ -154,6 +154,12 @@ func Encode[T any](value *T) []byte {
 	return data
 }
 
+// WithStruct adds to an encoded struct a last field, which is a struct that is encoded already.
+func WithStruct(data []byte, id int, value []byte) []byte {
+	data = binary.AppendVarint(append(data[:len(data)-1], typeStruct), int64(id))
+	return append(append(data, value...), 0)
+}
+
 // Walk goes through the struct at the start of data. It calls visit with a field's id and bytes for
 // each field that is a struct, and for each item of a field that is a list of structs.
 func Walk(data []byte, visit func(id int, item []byte) error) error {
