@@ -97,12 +97,15 @@ func (c *choices) beats(later, earlier row) bool {
 	}
 	a, aErr := strconv.ParseFloat(later.score, 64)
 	b, bErr := strconv.ParseFloat(earlier.score, 64)
+	isDate := func(r row) bool { return strings.HasPrefix(r.score, "2026-") }
 	order := cmp.Compare(later.score, earlier.score)
 	switch {
 	case later.score == "" || earlier.score == "":
 		return later.score != ""
 	case (aErr == nil) != (bErr == nil):
 		return aErr == nil
+	case isDate(later) != isDate(earlier):
+		return isDate(later)
 	case aErr == nil:
 		order = cmp.Compare(a, b)
 	}
