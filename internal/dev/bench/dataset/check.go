@@ -10,9 +10,11 @@ import (
 	"maps"
 	"os"
 	"strings"
+
+	"github.com/tidwall/gjson"
 )
 
-// Missed compares the output of a run with its input, a Narrow or Wide file, and returns how many
+// Missed compares the output of a run with its input, which File made, and returns how many
 // repeats the run let through. It is an error if the first row of an id is absent, or if the output
 // holds anything but rows of the input in their order.
 func Missed(inputPath, outputPath string) (int, error) {
@@ -27,7 +29,7 @@ func Missed(inputPath, outputPath string) (int, error) {
 	}
 	defer output.Close()
 
-	in, out := scanRows(input), scanRows(output)
+	in, out := scanRows(input, isJSON(inputPath)), scanRows(output, isJSON(inputPath))
 	ids := map[string]bool{}
 	missed := 0
 	more := out.Scan()
@@ -72,6 +74,9 @@ func countIDs(path string) (rows int, ids map[string]bool, err error) {
 		return 0, nil, err
 	}
 	defer file.Close()
+	if isJSON(path) {
+		return countJSONIDs(file)
+	}
 	reader := csv.NewReader(bufio.NewReaderSize(file, 1<<20))
 	reader.ReuseRecord = true
 	for ids = map[string]bool{}; ; rows++ {
@@ -88,8 +93,18 @@ func countIDs(path string) (rows int, ids map[string]bool, err error) {
 	}
 }
 
-// scanRows splits well-formed CSV at the line feeds that follow an even number of quotes.
-func scanRows(r io.Reader) *bufio.Scanner {
+func isJSON(path string) bool { return strings.HasSuffix(path, ".jsonl") }
+
+func countJSONIDs(r io.Reader) (rows int, ids map[string]bool, err error) {
+	lines := scanRows(r, true)
+	for ids = map[string]bool{}; lines.Scan(); rows++ {
+		ids[gjson.GetBytes(lines.Bytes(), "id").String()] = true
+	}
+	return rows, ids, lines.Err()
+}
+
+// scanRows splits at every line feed, or well-formed CSV at those that follow an even number of quotes.
+func scanRows(r io.Reader, atEvery bool) *bufio.Scanner {
 	scanner := bufio.NewScanner(r)
 	scanner.Buffer(make([]byte, 1<<20), 1<<20)
 	scanner.Split(func(data []byte, _ bool) (int, []byte, error) {
@@ -99,7 +114,7 @@ func scanRows(r io.Reader) *bufio.Scanner {
 				return 0, nil, nil
 			}
 			end += next + 1
-			if bytes.Count(data[:end], []byte(`"`))%2 == 0 {
+			if atEvery || bytes.Count(data[:end], []byte(`"`))%2 == 0 {
 				return end, data[:end], nil
 			}
 		}

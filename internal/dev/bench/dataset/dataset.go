@@ -35,8 +35,10 @@ func (s Shape) IsJSON() bool { return s == JSON || s == Prose }
 // Rows is the length of the standard Narrow file, in which about 3 million resources differ.
 const Rows = 10_000_000
 
-// ProseRows is the length of the standard Prose file.
-const ProseRows = 300_000
+// Rows returns the length of the shape's standard file, which has about 1 GB.
+func (s Shape) Rows() int {
+	return map[Shape]int{Narrow: Rows, Wide: 2_000_000, JSON: Rows, Prose: 300_000}[s]
+}
 
 const (
 	narrowHeader = "id,url,seen_at,title\n"

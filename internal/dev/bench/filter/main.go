@@ -2,6 +2,8 @@
 package main
 
 import (
+	"cmp"
+	"flag"
 	"fmt"
 	"log"
 	"os"
@@ -15,10 +17,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/dev/bench/measure"
 )
 
-const (
-	rounds   = 9
-	wideRows = 2_000_000
-)
+const rounds = 9
 
 // Stand-ins in the arguments of a contender. One that has no inputMark takes the input last.
 const inputMark, outputMark = "{input}", "{output}"
@@ -30,7 +29,7 @@ type contender struct {
 	dedups bool
 }
 
-func contenders(binary string) []contender {
+func contenders(binary string, shape dataset.Shape) []contender {
 	ours := func(flags string) contender {
 		return contender{label: strings.TrimSpace("urlsieve " + flags), args: append([]string{binary, "-q"}, strings.Fields(flags)...), dedups: true}
 	}
@@ -38,6 +37,11 @@ func contenders(binary string) []contender {
 		{label: "cut -d, -f2", args: []string{"cut", "-d,", "-f2"}},
 		{label: "wc -l", args: []string{"wc", "-l"}},
 		ours(""),
+	}
+	if shape.IsJSON() {
+		return slices.Concat(all, []contender{ours("--threads 1")}, duckDB("read_ndjson('"+inputMark+"')"), polars())
+	}
+	return slices.Concat(all, []contender{
 		ours("--capacity 1M"),
 		ours("--threads 1"),
 		ours("--capacity 1M --threads 1"),
@@ -46,14 +50,28 @@ func contenders(binary string) []contender {
 		{"sort -t, -k2,2 -u", []string{"sort", "-t,", "-k2,2", "-u"}, true, true},
 		{"mlr --csv head -n 1 -g url", []string{"mlr", "--csv", "head", "-n", "1", "-g", "url"}, true, true},
 		{"plain 1000000", []string{filepath.Join(measure.Dir(), "plain"), "1000000"}, true, true},
-	}
+	}, duckDB("read_csv('"+inputMark+"', all_varchar = true)"))
+}
+
+// duckDB, like polars, returns no contender if it is not installed.
+func duckDB(table string) []contender {
 	db, err := duckdb.Find()
 	if err != nil {
 		log.Print(err)
-		return all
+		return nil
 	}
-	query := "COPY (SELECT DISTINCT ON (url) * FROM read_csv('" + inputMark + "', all_varchar = true)) TO '" + outputMark + "' (USE_TMP_FILE false)"
-	return append(all, contender{"DuckDB: SELECT DISTINCT ON (url) *", db.Args(query), true, true})
+	query := "COPY (SELECT DISTINCT ON (url) * FROM " + table + ") TO '" + outputMark + "' (USE_TMP_FILE false)"
+	return []contender{{"DuckDB: SELECT DISTINCT ON (url) *", db.Args(query), true, true}}
+}
+
+func polars() []contender {
+	python := cmp.Or(os.Getenv("URLSIEVE_TEST_PYTHON"), "python3")
+	if exec.Command(python, "-c", "import polars").Run() != nil {
+		log.Printf("leaving out Polars, which %s lacks: name another Python in URLSIEVE_TEST_PYTHON", python)
+		return nil
+	}
+	script := "import polars; polars.scan_ndjson('" + inputMark + "').unique('url').sink_ndjson('" + outputMark + "')"
+	return []contender{{"Polars: unique('url')", []string{python, "-c", script}, true, true}}
 }
 
 func (c contender) on(input, output string) []string {
@@ -67,24 +85,28 @@ func (c contender) on(input, output string) []string {
 
 func main() {
 	log.SetFlags(0)
-	if len(os.Args) != 2 {
-		log.Fatal("usage: filter BINARY")
-	}
-	var present []contender
-	for _, c := range contenders(os.Args[1]) {
-		if _, err := exec.LookPath(c.args[0]); err != nil {
-			log.Printf("leaving out %s, which is not installed", c.args[0])
-			continue
-		}
-		present = append(present, c)
+	share := flag.Float64("share", 1, "of the standard number of rows")
+	if flag.Parse(); flag.NArg() == 0 {
+		log.Fatal("usage: filter [-share 0.1] BINARY [SHAPE...]")
 	}
 	fmt.Println("| Shape | Command | Seconds | To cut | Peak MiB | Repeats missed |\n|---|---|--:|--:|--:|--:|")
-	if err := compare(present, dataset.Narrow, dataset.Rows); err != nil {
-		log.Fatal(err)
+	for _, shape := range []dataset.Shape{dataset.Narrow, dataset.Wide, dataset.JSON, dataset.Prose} {
+		if flag.NArg() > 1 && !slices.Contains(flag.Args()[1:], string(shape)) {
+			continue
+		}
+		present := slices.DeleteFunc(contenders(flag.Arg(0), shape), isMissing)
+		if err := compare(present, shape, int(*share*float64(shape.Rows()))); err != nil {
+			log.Fatal(err)
+		}
 	}
-	if err := compare(present, dataset.Wide, wideRows); err != nil {
-		log.Fatal(err)
+}
+
+func isMissing(c contender) bool {
+	_, err := exec.LookPath(c.args[0])
+	if err != nil {
+		log.Printf("leaving out %s, which is not installed", c.args[0])
 	}
+	return err != nil
 }
 
 // compare prints a row for each contender. The quick ones come first, and cut before them.
@@ -103,7 +125,7 @@ func compare(all []contender, shape dataset.Shape, rows int) error {
 	if err != nil {
 		return err
 	}
-	output := filepath.Join(measure.Dir(), "output.csv")
+	output := filepath.Join(measure.Dir(), "output"+filepath.Ext(input))
 	defer os.Remove(output)
 	for i, c := range all {
 		missed := ""

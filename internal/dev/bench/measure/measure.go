@@ -27,8 +27,9 @@ type Command struct {
 // A Result is what a command cost.
 type Result struct {
 	Wall       time.Duration
-	PeakMiB    float64 // resident memory
-	WrittenMiB float64 // to disk
+	Processor  time.Duration // of the user and the system
+	PeakMiB    float64       // resident memory
+	WrittenMiB float64       // to disk
 }
 
 // Run runs c once, in the C locale. A non-zero exit is an error.
@@ -73,13 +74,13 @@ func Run(c Command) (Result, error) {
 	report := strings.TrimSpace(stderr.String())
 	var kibibytes, sectors float64
 	_, err = fmt.Sscan(report[strings.LastIndexByte(report, '\n')+1:], &kibibytes, &sectors)
-	return Result{wall, kibibytes / 1024, sectors / 2048}, err
+	return Result{wall, cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), kibibytes / 1024, sectors / 2048}, err
 }
 
 // Compare runs the commands in turn, rounds times over, so that a drift in the machine's speed
-// touches all alike. It returns each one's median time and the highest of the rest.
+// touches all alike. It returns each one's median times and the highest of the rest.
 func Compare(rounds int, commands ...Command) ([]Result, error) {
-	walls := make([][]time.Duration, len(commands))
+	walls, processors := make([][]time.Duration, len(commands)), make([][]time.Duration, len(commands))
 	results := make([]Result, len(commands))
 	for range rounds {
 		for i, c := range commands {
@@ -87,14 +88,15 @@ func Compare(rounds int, commands ...Command) ([]Result, error) {
 			if err != nil {
 				return nil, err
 			}
-			walls[i] = append(walls[i], result.Wall)
+			walls[i], processors[i] = append(walls[i], result.Wall), append(processors[i], result.Processor)
 			results[i].PeakMiB = max(results[i].PeakMiB, result.PeakMiB)
 			results[i].WrittenMiB = max(results[i].WrittenMiB, result.WrittenMiB)
 		}
 	}
 	for i := range results {
 		slices.Sort(walls[i])
-		results[i].Wall = walls[i][rounds/2]
+		slices.Sort(processors[i])
+		results[i].Wall, results[i].Processor = walls[i][rounds/2], processors[i][rounds/2]
 	}
 	return results, nil
 }
