@@ -72,6 +72,7 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	limitHeap(heap)
 	requests, dropRequests := context.WithCancelCause(abort)
 	defer dropRequests(nil)
+	f.Fetch.Excludes = r.sieve.excludedHosts()
 	sink, err := crawl.Start(requests, crawl.Config{
 		Options: f.Options, Seen: r.sieve.Seen, Catalog: known, Keys: r.sieve.Keys, Layout: r.in.plans.main.Layout(),
 		ReportPath: r.Output, Stdout: r.out.standard(), KeepInvalid: r.Invalid == "keep",

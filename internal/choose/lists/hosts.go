@@ -128,3 +128,15 @@ func (h *Hosts) askAbout(q *query, host []byte, row int, found []bool) {
 		host = host[dot+1:]
 	}
 }
+
+// Has reports whether a host, or a domain above it, is on the list. It is safe for concurrent use.
+func (h *Hosts) Has(host string) bool {
+	var q query
+	var found [1]bool
+	if name := facet.ParseHost([]byte(host)); name != nil {
+		host = string(name)
+	}
+	h.askAbout(&q, []byte(host), 0, found[:])
+	h.answer(&q, found[:])
+	return found[0]
+}

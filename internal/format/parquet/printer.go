@@ -2,8 +2,11 @@ package parquet
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/tidwall/gjson"
 
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
@@ -34,7 +37,9 @@ type span struct {
 // Layout returns how the rows of t are printed.
 func (p *Printer) Layout(t *Table) *rows.Layout {
 	if p.AsJSON {
-		return rows.NewLayout(rows.Fields, "\n")
+		layout := rows.NewLayout(rows.Fields, "\n")
+		layout.FindField = t.printedField
+		return layout
 	}
 	layout, fields := rows.NewLayout(rows.Cells, "\n"), t.file.root.children
 	layout.Separator, layout.Width, layout.Filled = ',', len(fields), len(fields)
@@ -44,6 +49,21 @@ func (p *Printer) Layout(t *Table) *rows.Layout {
 	}
 	layout.Header[len(layout.Header)-1] = '\n'
 	return layout
+}
+
+// printedField finds a column in rows that are printed as JSON.
+func (t *Table) printedField(name string) (rows.Field, error) {
+	var names []string
+	for i, field := range t.file.root.children {
+		if rows.SameName(name, field.name) || name == strconv.Itoa(i+1) {
+			return rows.JSONField(gjson.Escape(field.name)), nil
+		}
+		if len(field.children) > 0 && strings.HasPrefix(name, field.name+".") {
+			return rows.JSONField(name), nil
+		}
+		names = append(names, field.name)
+	}
+	return nil, rows.NoSuchColumn(name, names)
 }
 
 func (t *Table) holdsURLs(field *node) bool {
