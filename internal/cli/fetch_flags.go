@@ -52,6 +52,10 @@ func (o *fetchOptions) downloadFlags() flags.Group {
 			Usage: "name files ab/HASH.EXT, or HOST/NAME-HASH.EXT; or put many bodies into each WebDataset tar or WARC file, which adds the column fetch_offset"},
 		{Name: "pack-size", Value: "SIZE", Set: flags.Into(&o.packSize, flags.Positive(flags.ParseSize)),
 			Usage: "start the next tar or WARC file at this size (default: 1GB)"},
+		{Name: "caption", Value: "COL", Set: flags.Into(&o.crawl.Caption, nonEmpty),
+			Usage: "with --layout tar: store this cell of the row beside the body, as HASH.txt"},
+		{Name: "verify", Value: "COL", Excludes: []string{"head"}, Set: flags.Into(&o.crawl.Verify, nonEmpty),
+			Usage: "this cell is the body's MD5, SHA-1 or SHA-256 in hex: a body that differs is a failure, and is not saved"},
 		{Name: "max-size", Value: "SIZE", Initial: "1GiB", Set: flags.Into(&o.pool.MaxSize, flags.Positive(flags.ParseSize)),
 			Usage: "a larger body, once decoded, is a failure"},
 		{Name: "accept", Value: "TYPES", Repeatable: true, Set: checkedList(&o.pool.Accept, fetch.CheckMediaRange),
@@ -170,6 +174,8 @@ func (o *fetchOptions) complete() (err error) {
 
 func (o *fetchOptions) completePacks() error {
 	switch isPacked := o.pool.Layout == fetch.Tar || o.pool.Layout == fetch.WARC; {
+	case o.crawl.Caption != "" && o.pool.Layout != fetch.Tar:
+		return hint.With(hint.Usagef("--caption is only for tar files"), "add --layout tar; the report has the caption in any layout")
 	case !isPacked && o.packSize > 0:
 		return hint.With(hint.Usagef("--pack-size is only for tar and WARC files"), "add --layout tar or --layout warc")
 	case isPacked && (o.noSave || o.pool.Head):

@@ -28,6 +28,8 @@ type Options struct {
 	Fetch   fetch.Config
 	Report  Style
 	AllRows bool // report repeats too
+	// Caption and Verify name the columns that have a job's caption and its checksum, or are "".
+	Caption, Verify string
 
 	// These need a Catalog.
 	IfChanged bool
@@ -57,6 +59,7 @@ type Sink struct {
 	seed    dedup.Seed
 	format  rowFormat
 	history *history
+	cells   jobCells
 	fleet   *seen.Fleet // nil unless URLs are claimed as they are started
 	pool    *fetch.Pool
 	tag     []byte
@@ -88,6 +91,9 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 			_ = s.Wait()
 		}
 	}()
+	if s.cells, err = findJobCells(&s.cfg); err != nil {
+		return nil, err
+	}
 	if s.history, err = openHistory(&s.cfg); err != nil {
 		return nil, err
 	}
@@ -104,7 +110,7 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 	}
 	cfg.Fetch.Pages = s.history
 	if cfg.Fetch.Layout == fetch.Tar {
-		cfg.Fetch.Describe = s.describer()
+		cfg.Fetch.Describe, cfg.Fetch.Captions = s.describer(), cfg.Caption != ""
 	}
 	if s.pool, err = fetch.Start(ctx, cfg.Fetch, s.deliver); err != nil {
 		return nil, err
@@ -190,6 +196,7 @@ func (s *Sink) queue(b *pipeline.Batch, i int, earlier *catalog.Entry, yields bo
 	s.tag, _ = binary.Append(s.tag[:0], binary.LittleEndian, t) // its size is fixed
 	s.tag = append(s.tag, b.Raw(i)...)
 	job := fetch.Job{URL: string(b.URL(i)), Key: b.Key(i), Tag: s.tag, Yields: yields}
+	s.cells.fill(&job, b.Raw(i))
 	s.history.shape(&job, earlier)
 	if s.cfg.Fetch.MergeRedirects {
 		s.history.shapeMerge(&job, earlier, t.Remembered, len(b.Identity(i)) > len(job.Key))

@@ -70,8 +70,8 @@ func TestRecipes(t *testing.T) {
 	for _, command := range commands {
 		t.Run(command, func(t *testing.T) {
 			r := newFetchRig(t, func(w http.ResponseWriter, _ *http.Request) {
-				w.Header().Set("Content-Type", "image/gif")
-				_, _ = w.Write([]byte("GIF89a"))
+				w.Header().Set("Content-Type", "image/png")
+				_, _ = w.Write([]byte("\x89PNG\r\n\x1a\n"))
 			})
 			table, log := "id,url,seen_at,title\n", ""
 			for _, page := range append(pages, pages[0]+"#top") {

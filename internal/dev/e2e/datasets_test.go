@@ -1,0 +1,68 @@
+package e2e
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/md5"
+	"fmt"
+	"image"
+	"image/gif"
+	"image/jpeg"
+	"image/png"
+	"net/http"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+)
+
+// serveScraped answers as the sites of a scraped list do. The path /NAME.EXT gets the body NAME, and the
+// query is its label.
+func serveScraped() (http.HandlerFunc, map[string]string) {
+	var asJPEG, asPNG, asGIF bytes.Buffer
+	picture := image.NewGray(image.Rect(0, 0, 3, 2))
+	_, _, _ = jpeg.Encode(&asJPEG, picture, nil), png.Encode(&asPNG, picture), gif.Encode(&asGIF, picture, nil)
+	bodies := map[string]string{
+		"jpeg": asJPEG.String(), "png": asPNG.String(), "gif": asGIF.String(), "html": "<!DOCTYPE html>Gone",
+		"pickle": "\x80\x04N.", "latin": "caf\xe9", "text": "a text", "jsonp": "call({})",
+	}
+	return func(w http.ResponseWriter, r *http.Request) {
+		name, _, _ := strings.Cut(r.URL.Path[1:], ".")
+		w.Header().Set("Content-Type", r.URL.RawQuery)
+		fmt.Fprint(w, bodies[name])
+	}, bodies
+}
+
+func TestWebDatasetLoadsTheShards(t *testing.T) {
+	t.Parallel()
+	python := cmp.Or(os.Getenv("URLSIEVE_TEST_PYTHON"), "python3")
+	if exec.Command(python, "-c", "import importlib.util as u; assert u.find_spec('webdataset') and u.find_spec('PIL')").Run() != nil {
+		t.Skip("no Python with webdataset and pillow")
+	}
+	handler, bodies := serveScraped()
+	r := newFetchRig(t, handler)
+	table := "url,caption,md5\n"
+	for _, row := range []string{
+		fmt.Sprintf(`/jpeg.php?image/jpg,"a, é",%X`, md5.Sum([]byte(bodies["jpeg"]))), "/jpeg.id?application/octet-stream,b,", "/png.jpg?image/jpeg,,",
+		"/jpeg.jpg?image/jpeg,swapped," + strings.Repeat("0", 32), "/gif.jpg?image/jpeg,x,", "/html.jpg?image/jpeg,x,", "/pickle.pkl?image/jpg,x,",
+		"/pickle.pkl?a/b,x,", "/latin.txt?text/plain,x,", "/text.cls?text/plain,x,", "/jsonp.json?application/json,x,",
+	} {
+		table += r.URL + row + "\n"
+	}
+	flags := []string{"--layout", "tar", "--caption", "caption", "--verify", "md5", "--out-dir"}
+	r.fetch(table, append(flags, "pictures", "--accept", "image/jpeg,image/png,image/webp")...).exits(3).says("3 ok", "(checksum)")
+	r.fetch(table, append(flags, "all")...).exits(3).says("10 ok")
+
+	load := exec.Command(python, "-c", `
+import webdataset as wds
+samples = lambda folder: wds.WebDataset(folder + "/00000.tar", shardshuffle=False).decode("pil")
+print(ascii(sorted((text, picture.size) for picture, text in samples("pictures").to_tuple("jpg;png;webp", "txt"))))
+print(*sorted(key for sample in samples("all") for key in sample if key not in ("txt", "json") and key[0] != "_"))
+`)
+	var log bytes.Buffer
+	load.Dir, load.Stderr = r.dir, &log
+	const want = "[('', (3, 2)), ('a, \\xe9', (3, 2)), ('b', (3, 2))]\nbin bin bin body.txt body.txt gif html jpg jpg png\n"
+	if out, err := load.Output(); err != nil || strings.ReplaceAll(string(out), "\r", "") != want {
+		t.Errorf("%v\n%s\n%s", err, out, &log)
+	}
+}
