@@ -12,6 +12,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/fetch"
 	"github.com/urlsieve/urlsieve/internal/format"
+	"github.com/urlsieve/urlsieve/internal/link"
 	"github.com/urlsieve/urlsieve/internal/redact"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/source"
@@ -40,7 +41,7 @@ type reading struct {
 	*Finder
 	lead
 	result *fetch.Result
-	base   *rows.Base
+	base   *link.Base
 
 	left     int64 // bytes that may still be unpacked
 	sitemaps int   // of its site, so far
@@ -94,7 +95,7 @@ func (r *reading) readBody() (err error) {
 		defer file.Close()
 		body = file
 	}
-	if r.base, err = rows.ParseBase(r.result.FinalURL); err != nil {
+	if r.base, err = link.ParseBase(r.result.FinalURL); err != nil {
 		return err
 	}
 	if r.role == robotsFile {
@@ -113,7 +114,7 @@ func (r *reading) readRobots(body io.Reader) error {
 	// A line that is too long is no robots.txt, and names nothing.
 	_ = format.EachLine(body, func(line []byte) bool {
 		line, _, _ = bytes.Cut(line, []byte("#"))
-		if name, link, _ := bytes.Cut(line, []byte(":")); bytes.EqualFold(bytes.TrimSpace(name), []byte("sitemap")) && r.resolve(link) {
+		if name, value, _ := bytes.Cut(line, []byte(":")); bytes.EqualFold(bytes.TrimSpace(name), []byte("sitemap")) && r.resolve(value) {
 			named = true
 			r.follow(0)
 		}
@@ -175,8 +176,8 @@ func (r *reading) take(e format.Entry) {
 }
 
 // resolve puts in r.url where a link leads, and reports whether that is on the web.
-func (r *reading) resolve(link []byte) bool {
-	r.url = r.base.Append(r.url[:0], link)
+func (r *reading) resolve(written []byte) bool {
+	r.url = r.base.Append(r.url[:0], written)
 	scheme, rest, _ := bytes.Cut(r.url, []byte("://"))
 	return len(rest) > 0 && (bytes.EqualFold(scheme, []byte("https")) || bytes.EqualFold(scheme, []byte("http")))
 }
