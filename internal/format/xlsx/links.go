@@ -69,7 +69,7 @@ var errManyLinks = pastLimit("more than %d hyperlinks in one sheet", maxLinks)
 
 func (l *links) readTargets(p *parts, s *sheet) error {
 	l.targets.reset()
-	l.sheet, l.ids, l.all = s, l.ids[:0], nil
+	l.sheet, l.ids, l.all = s, nil, nil
 	err := p.eachRelation(s.part, func(r relation) error {
 		if r.kind != "hyperlink" || !isLink(r.target) {
 			return nil
@@ -116,7 +116,7 @@ func (l *links) add(s *xml.Scanner) (err error) {
 // finish follows the last add.
 func (l *links) finish() {
 	slices.SortStableFunc(l.all, func(a, b link) int { return cmp.Compare(a.row, b.row) })
-	l.reached = make([]link, l.sheet.width+1)
+	l.ids, l.reached = nil, make([]link, l.sheet.width+1)
 }
 
 // targetAt returns that of a cell, or nil. It is asked in order of rows.
