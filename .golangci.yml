@@ -48,7 +48,7 @@ linters:
             - {pkg: "github.com/urlsieve/urlsieve/internal/guess", desc: imports point down}
             - {pkg: "github.com/urlsieve/urlsieve/internal/output", desc: imports point down}
         rows:
-          files: ["**/internal/rows/**", "**/internal/format/**", "!**/internal/format/parquet/**", "!$test"]
+          files: ["**/internal/rows/**", "**/internal/format/**", "!**/internal/format/parquet/**", "!**/internal/format/xlsx/**", "!$test"]
           deny:
             - {pkg: "compress/", desc: bytes come from source}
             - {pkg: "archive/", desc: bytes come from source}

@@ -15,7 +15,6 @@ import (
 	"github.com/urlsieve/urlsieve/internal/hint"
 )
 
-// expand leaves the dollar of a place, such as $A$1.
 func expand(text string) string { return strings.ReplaceAll(text, "~", "https://example.com/") }
 
 // A book is the parts of a workbook.
