@@ -1,10 +1,9 @@
 package normalize
 
 import (
+	"encoding/binary"
 	"fmt"
 	"slices"
-
-	"github.com/urlsieve/urlsieve/internal/hostmap"
 )
 
 // chosenParams holds the parameters that [Options] drops and keeps.
@@ -19,18 +18,18 @@ const headBits = 14
 
 // patternsByHost gives each host the patterns of its site, or else the common ones.
 type patternsByHost struct {
-	common []glob
-	sites  map[string]*[]glob // sites with equal patterns share them
+	lists [][]glob   // the common one first; sites with equal patterns share one
+	sites *siteTable // nil if there are none
 }
 
 // of returns the patterns for the host of d. It notes them in known, so that they are looked up once,
 // and stay whatever a rule makes of the host.
 func (p *patternsByHost) of(d *draft, known **[]glob) []glob {
 	if p.sites == nil {
-		return p.common
+		return p.lists[0]
 	}
 	if *known == nil {
-		*known = hostmap.Get(p.sites, d.hostName(), &p.common)
+		*known = &p.lists[p.sites.find(d.hostName())]
 	}
 	return **known
 }
@@ -50,33 +49,33 @@ func newChosenParams(opts *Options) (c *chosenParams, drops bool, err error) {
 
 // parsePatterns shows each pattern to note, at least once.
 func parsePatterns(common []string, sites map[string][]string, note func(glob)) (p patternsByHost, err error) {
-	parse := func(patterns []string) ([]glob, error) {
+	add := func(patterns []string) error {
 		globs, err := parseGlobs(patterns)
 		for _, g := range globs {
 			note(g)
 		}
-		return globs, err
+		p.lists = append(p.lists, globs)
+		return err
 	}
-	if p.common, err = parse(common); err != nil || len(sites) == 0 {
+	if err = add(common); err != nil || len(sites) == 0 {
 		return p, err
 	}
-	p.sites = make(map[string]*[]glob, len(sites))
-	parsed := map[string]*[]glob{}
+	p.sites = newSiteTable(len(sites))
+	numbers := map[string]uint32{}
 	var id []byte
 	for site, patterns := range sites {
 		id = id[:0]
 		for _, pattern := range patterns {
-			id = append(append(id, pattern...), "%\x00"...)
+			id = append(binary.AppendUvarint(id, uint64(len(pattern))), pattern...)
 		}
-		shared := parsed[string(id)]
-		if shared == nil {
-			globs, err := parse(patterns)
-			if err != nil {
+		number := numbers[string(id)]
+		if number == 0 {
+			number = uint32(len(p.lists))
+			if numbers[string(id)], err = number, add(patterns); err != nil {
 				return p, fmt.Errorf("%s: %w", site, err)
 			}
-			shared, parsed[string(id)] = &globs, &globs
 		}
-		p.sites[site] = shared
+		p.sites.add(site, number)
 	}
 	return p, nil
 }

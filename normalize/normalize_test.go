@@ -260,6 +260,22 @@ func TestOptions(t *testing.T) {
 	}
 }
 
+func TestEachOfManySitesHasItsOwnParameters(t *testing.T) {
+	for _, count := range []int{1, 3, 4, 2000} {
+		sites := map[string][]string{}
+		for i := range count {
+			sites[fmt.Sprintf("s%d.example.com", 2*i)] = []string{fmt.Sprint("p", 2*i%7)}
+		}
+		n := mustNew(t, Options{SiteDropParams: sites})
+		for i := range 2 * count {
+			page := fmt.Sprintf("https://a.s%d.example.com/?p9", i)
+			if key, _ := n.Key(fmt.Sprint(page, "&p", i%7)); (key == page) != (i%2 == 0) {
+				t.Fatalf("of %d sites, number %d has the key %s", count, i, key)
+			}
+		}
+	}
+}
+
 func TestBadOptions(t *testing.T) {
 	list := strings.Fields
 	for want, opts := range map[string]Options{

@@ -48,10 +48,7 @@ func (k *KeySettings) Normalizer() (*normalize.Normalizer, error) {
 	if k.predatesSiteIDs {
 		opts.Disable = append(slices.Clip(k.Disable), siteIDs)
 	}
-	if k.Sites != nil {
-		opts.SiteDropParams, opts.SiteKeepParams = k.Sites.Drop, k.Sites.Keep
-	}
-	normalizer, err := normalize.New(opts)
+	normalizer, err := k.Sites.normalizer(opts)
 	switch {
 	case err == nil:
 		return normalizer, nil

@@ -9,6 +9,7 @@ import (
 	"github.com/zeebo/xxh3"
 
 	"github.com/urlsieve/urlsieve/internal/hint"
+	"github.com/urlsieve/urlsieve/normalize"
 )
 
 // SiteParams are the settings of --sites that decide what a key is, by site. They are stored as
@@ -18,11 +19,28 @@ type SiteParams struct {
 	Keep map[string][]string `json:"keep-param,omitempty"`
 	// Digest is stored in place of those two if they outgrow maxStoredSites.
 	Digest string `json:"digest,omitempty"`
+
+	// made saves making a large table twice: before a state is opened, and after.
+	made map[string]*normalize.Normalizer
 }
 
 // maxStoredSites is in bytes. A state's header has little room, and Redis is asked for the settings
 // with every batch.
 const maxStoredSites = 16 << 10
+
+// normalizer returns what makes the keys of opts, with the parameters of p if that is not nil.
+func (p *SiteParams) normalizer(opts normalize.Options) (n *normalize.Normalizer, err error) {
+	if p == nil {
+		return normalize.New(opts)
+	}
+	id := fmt.Sprintf("%#v", opts)
+	if n = p.made[id]; n == nil {
+		opts.SiteDropParams, opts.SiteKeepParams = p.Drop, p.Keep
+		n, err = normalize.New(opts)
+		p.made = map[string]*normalize.Normalizer{id: n}
+	}
+	return n, err
+}
 
 // memory returns about how many bytes reading p took, and making keys by it will. p may be nil.
 func (p *SiteParams) memory() share {
@@ -48,8 +66,15 @@ func (p *SiteParams) digest() string {
 	}
 	var sum uint64
 	for setting, sites := range map[string]map[string][]string{"drop": p.Drop, "keep": p.Keep} {
+		var last []string
+		var text []byte
+		value := ""
 		for site, patterns := range sites {
-			sum += xxh3.HashString(setting + " " + site + " " + joined(patterns))
+			if !slices.Equal(patterns, last) {
+				last, value = patterns, joined(patterns)
+			}
+			text = append(append(append(append(append(text[:0], setting...), ' '), site...), ' '), value...)
+			sum += xxh3.Hash(text)
 		}
 	}
 	return fmt.Sprintf("%016x", sum)
