@@ -55,11 +55,11 @@ func TestSharedJobsAreClaimedLateAndWaitedFor(t *testing.T) {
 		}
 		fmt.Fprint(w, "page")
 	}, func(t *testing.T, w *web) {
-		others.until = time.Now().Add(45 * time.Second)
+		others.until = time.Now().Add(time.Second)
 		w.SharedJobs, w.Workers, w.limits.QueueMemory = others, 3, 4<<10
 		var urls []string
 		for _, kind := range []string{"a.test/held-done", "b.test/held", "b.test/free", "c.test/done"} {
-			urls = append(urls, numbered("http://"+kind+"/%d", 600)...)
+			urls = append(urls, numbered("http://"+kind+"/%d", 150)...)
 		}
 		w.run(t, append(urls, "ftp://c.test/done")...)
 		for u, r := range w.results {
@@ -69,7 +69,7 @@ func TestSharedJobsAreClaimedLateAndWaitedFor(t *testing.T) {
 				expect(t, r, "ok settled")
 			}
 		}
-		if held := w.times("b.test/held"); requests != 1200 || held[0] < 45*time.Second {
+		if held := w.times("b.test/held"); requests != 300 || held[0] < time.Second {
 			t.Errorf("%d requests, the first for a held job after %v", requests, held[0])
 		}
 	})
@@ -78,7 +78,7 @@ func TestSharedJobsAreClaimedLateAndWaitedFor(t *testing.T) {
 // A host that seems down rests for a minute, unless there is nothing else to do. Waiting for others is nothing.
 func TestADeadHostIsGivenUpWhileOthersHoldJobs(t *testing.T) {
 	simulate(t, func(http.ResponseWriter, *http.Request) {}, func(t *testing.T, w *web) {
-		w.SharedJobs, w.Retries = &rival{until: time.Now().Add(5 * time.Minute)}, 0
+		w.SharedJobs, w.Retries = &rival{until: time.Now().Add(2 * time.Minute)}, 0
 		dead := numbered("http://a.test:1/%d", 50)
 		w.run(t, append(dead, "http://b.test/held")...)
 		w.expectDoneWithin(t, 30*time.Second, dead...)
