@@ -24,7 +24,7 @@ test:
 
 # The packages that have assembly, or portable code in its place. It needs qemu-user.
 test-arm64:
-	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -exec qemu-aarch64 ./normalize ./dedup ./internal/rows
+	GOARCH=arm64 CGO_ENABLED=0 go test -count=1 -exec qemu-aarch64 ./normalize ./dedup ./internal/rows ./internal/rows/jsonscan
 
 # Holds the WARC files of a crawl to gowarc, and to npm's warcio if that is on the PATH.
 test-warc:
