@@ -35,4 +35,4 @@ COPY (FROM (VALUES ('/a', 404, [1, 2]), ('/b', 301, []), ('/a#top', 200, NULL)) 
 
 -- Each of the first rows has a source of its own. The later ones share one.
 COPY (SELECT 'https://example.com/lists/' || least(i, 1100) AS source, 'site' || i || '.example.org' AS host FROM range(4000) AS t(i))
-TO 'rival.parquet' (COMPRESSION zstd, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 3, WRITE_BLOOM_FILTER false);
+TO 'alternative.parquet' (COMPRESSION zstd, PARQUET_VERSION v2, DICTIONARY_SIZE_LIMIT 3, WRITE_BLOOM_FILTER false);
