@@ -81,13 +81,16 @@ func (s *Set) Settle(prints []dedup.Fingerprint) error {
 }
 
 // Checkpoint is a Commit for the middle of a run, which costs what was added since the last. It may
-// leave out which keys came again, and if it fails it may have written some of the new ones.
+// leave out which keys came again, and if it fails it may have written some of the new ones. After
+// Resolve has given its last verdict, it also readies the set for more prints.
 func (s *Set) Checkpoint() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	switch {
 	case s.closed:
 		return fs.ErrClosed
+	case s.memory == nil && s.saves() && s.overflow.handedOut():
+		return s.startOver()
 	case !s.saves() || !s.unsaved:
 		return nil
 	case s.overflow != nil || s.freshLost || !s.extends(int64(len(s.fresh)), s.longestJournal()):
@@ -125,6 +128,22 @@ func (s *Set) Commit() error {
 		return err
 	}
 	return s.adoptStaged()
+}
+
+// startOver commits a set that was resolved, and loads it from its State again.
+func (s *Set) startOver() (err error) {
+	if err := s.prepare(); err != nil {
+		return err
+	}
+	if err := s.adoptStaged(); err != nil {
+		return err
+	}
+	if s.memory, err = dedup.NewSet(s.options.InMemory()); err != nil {
+		return err
+	}
+	s.overflow.scratch.Close()
+	s.overflow = nil
+	return s.load(s.options.State)
 }
 
 func (s *Set) saveWhole() (err error) {

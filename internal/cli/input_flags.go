@@ -16,8 +16,8 @@ func (o *jobOptions) inputFlags() flags.Group {
 	return flags.Group{Title: "Input", Flags: []flags.Flag{
 		{Name: "format", Value: "auto|csv|lines|jsonl|json|xml|parquet|words|text", Initial: "auto", Set: flags.Text(&o.Input.Format),
 			Usage: "how rows are written; in lines, commas and quotes are part of the URL; words cuts a line at blanks, as awk does; text finds the URLs in any text or HTML"},
-		{Name: "column", Aliases: []string{"s", "select"}, Value: "NAME|N", Set: flags.Text(&o.Input.Column),
-			Usage: "the URL column: a name, a number from 1, or a dotted JSON path (default: the one called url, else the one that holds URLs)"},
+		{Name: "column", Aliases: []string{"s", "select"}, Value: "NAME|N", Set: o.addColumn,
+			Usage: "the URL column: a name, a number from 1, or a dotted JSON path; given several times, each file uses the last that it has (default: the one called url, else the one that holds URLs)"},
 		{Name: "delimiter", Aliases: []string{"d"}, Value: "C", Set: flags.Into(&o.Input.Delimiter, parseDelimiter),
 			Usage: "one character, or tab (default: detected among comma, semicolon, tab and bar)"},
 		{Name: "quote", Value: "C|none", Set: flags.Into(&o.Input.NoQuotes, parseQuote),
@@ -33,7 +33,9 @@ func (o *jobOptions) inputFlags() flags.Group {
 		{Name: "member", Value: "GLOB", Repeatable: true, Set: func(glob string) error {
 			o.Input.Members = append(o.Input.Members, glob)
 			return nil
-		}, Usage: "read only the files of a zip that match (default: all but hidden ones)"},
+		}, Usage: "read only the files of a folder or a zip that match (default: all but hidden ones)"},
+		{Name: "bad-files", Value: "fail|skip", Initial: "fail", Set: flags.Into(&o.SkipBadFiles, func(fate string) (bool, error) { return fate == "skip", nil }),
+			Usage: "what to do with a file that cannot be read to its end; skip warns, keeps its rows so far, and goes on"},
 		{Name: "encoding", Value: "NAME", Set: flags.Into(&o.Input.Encoding, source.EncodingByName),
 			Usage: "decode from this, such as windows-1252, and write UTF-8 (default: UTF-8 and UTF-16 are detected)"},
 		{Name: "max-row-size", Value: "SIZE", Initial: "16MiB", Set: flags.Into(&o.Input.MaxRow, parseRowSize),
@@ -41,6 +43,16 @@ func (o *jobOptions) inputFlags() flags.Group {
 		{Name: "threads", Value: "N", Set: flags.Into(&o.Threads, flags.Positive(flags.ParseCount)),
 			Usage: fmt.Sprintf("cores to use, up to %d (default: all)", job.MaxThreads)},
 	}}
+}
+
+func (o *jobOptions) addColumn(name string) error {
+	if o.Input.Column != "" {
+		if len(o.Input.Columns) == 0 {
+			o.Input.Columns = []string{o.Input.Column}
+		}
+		o.Input.Columns = append(o.Input.Columns, name)
+	}
+	return flags.Text(&o.Input.Column)(name)
 }
 
 func parseDelimiter(text string) (byte, error) {

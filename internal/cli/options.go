@@ -46,8 +46,8 @@ func (o *jobOptions) selectionFlags() flags.Group {
 			Usage: "keep only rows whose key matches one of these regular expressions"},
 		{Name: "exclude", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Exclude),
 			Usage: "drop rows whose key matches"},
-		{Name: "shard", Value: "I/N", Set: flags.Into(&o.Selection.Shard, parseShard),
-			Usage: "keep only the hosts of shard I, from 1, of N"},
+		{Name: "shard", Value: "I/N", Set: o.setShard,
+			Usage: "keep only the hosts of shard I, from 1, of N; all/N writes every shard, where -o has {}"},
 		{Name: "invalid", Value: "keep|drop|fail", Initial: "keep", Set: flags.Text(&o.Invalid),
 			Usage: "what to do with a row that is malformed or has no usable URL"},
 	}}
@@ -85,15 +85,19 @@ func (o *jobOptions) seenFlags() flags.Group {
 func (o *jobOptions) outputFlags() flags.Group {
 	return flags.Group{Title: "Output", Flags: []flags.Flag{
 		{Name: "output", Aliases: []string{"o"}, Value: "FILE", Set: flags.Text(&o.Output),
-			Usage: "write here, compressed if it ends in .gz or .zst (default: standard output)"},
+			Usage: "write here, compressed if it ends in .gz or .zst; a folder, DIR/, gets one output for each input (default: standard output)"},
 		{Name: "emit", Value: "row|url|key|host|domain|shape", Initial: "row", Set: flags.Text(&o.Emit),
 			Usage: "write whole rows, or one URL, key, host, domain or shape a line"},
 		{Name: "to", Value: "csv|tsv|jsonl|json|parquet", Set: flags.Text(&o.To),
 			Usage: "write whole rows in this format (default: as they were read, or Parquet for a name that ends in .parquet)"},
 		{Name: "add-columns", Value: "LIST", Repeatable: true, NoVariable: true, Set: o.addColumns,
 			Usage: "add url_file, url_line and so on to whole rows, out of file, line, key, host and domain"},
+		{Name: "union", Set: flags.Switch(&o.Union),
+			Usage: "join tables whose columns differ, by the names of the columns"},
+		{Name: "part-size", Value: "SIZE", Set: flags.Into(&o.PartSize, flags.Positive(flags.ParseSize)),
+			Usage: "write parts of about this size on disk, numbered where -o has {}"},
 		{Name: "duplicates", Value: "FILE", Set: flags.Text(&o.Duplicates),
-			Usage: "write the dropped repeats here, with the header"},
+			Usage: "write the dropped repeats here, or to a folder"},
 		{Name: "rejects", Value: "FILE", Set: flags.Text(&o.Rejects),
 			Usage: "write the invalid rows here, as CSV: file,line,reason,row"},
 		{Name: "stats", Value: "FILE", Set: flags.Text(&o.Stats),
@@ -123,12 +127,19 @@ func (o *jobOptions) addColumns(list string) error {
 	return err
 }
 
-func parseShard(text string) (job.Shard, error) {
+func (o *jobOptions) setShard(text string) error {
 	before, after, _ := strings.Cut(text, "/")
 	index, _ := strconv.Atoi(before)
 	count, err := strconv.Atoi(after)
-	if err != nil || index < 1 || index > count {
-		return job.Shard{}, fmt.Errorf("%q is not a shard I/N with I from 1 to N, such as 2/8", text)
+	switch isAll := strings.EqualFold(before, "all"); {
+	case err == nil && isAll && count > job.MaxShards:
+		return fmt.Errorf("all takes at most %d shards", job.MaxShards)
+	case err == nil && isAll && count > 0:
+		o.Selection.Shard, o.AllShards = job.Shard{}, count
+	case err != nil || index < 1 || index > count:
+		return fmt.Errorf("%q is not a shard I/N with I from 1 to N, such as 2/8, or all/N", text)
+	default:
+		o.Selection.Shard, o.AllShards = job.Shard{Index: index, Count: count}, 0
 	}
-	return job.Shard{Index: index, Count: count}, nil
+	return nil
 }

@@ -31,6 +31,8 @@ var statsFields = []flags.Term{
 	{Name: "filtered", Value: "rows left out by --include, --exclude, --shard, --max-per or a list of hosts, URLs or endings"},
 	{Name: "filtered_by", Value: "the rows that --max-per and each kind of list left out, by the flag's name; absent without those flags"},
 	{Name: "limit_reached", Value: "whether the run ended at --limit; absent without that flag"},
+	{Name: "bad_files", Value: "files that could not be read to their end; absent without --bad-files skip"},
+	{Name: "passed_over", Value: "inputs that were not read, since the folder of outputs had theirs; absent if none"},
 	{Name: "evicted", Value: "URLs forgotten for lack of room"},
 	{Name: "exact", Value: "whether it is certain that each URL passed once: not if the run failed, forgot URLs or skipped leased ones"},
 	{Name: "leased", Value: "rows among the duplicates that were skipped since another run on Redis had their URL in hand"},

@@ -90,6 +90,12 @@ func summary(result *job.Result, interrupted bool) []string {
 	if counts.Filtered > 0 {
 		parts = append(parts, filteredSummary(result))
 	}
+	if result.PassedOver > 0 {
+		parts = append(parts, console.Counted(result.PassedOver, "file")+" done before")
+	}
+	if bad := result.BadFiles; bad != nil && *bad > 0 {
+		parts = append(parts, console.Counted(*bad, "bad file"))
+	}
 	if counts.LimitReached {
 		parts = append(parts, "ended at --limit")
 	}

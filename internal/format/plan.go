@@ -26,10 +26,12 @@ type Target struct {
 // A Plan is how the rows of a run go to one output.
 type Plan struct {
 	Target
-	first    *rows.File
-	as       *entry
-	asRead   bool // the rows of a table or a list stay as they are
-	takesAll bool
+	first     *rows.File
+	as        *entry
+	asRead    bool // the rows of a table or a list stay as they are
+	takesAll  bool
+	isAnyText bool
+	union     *union // nil unless Unite was given a table
 }
 
 // NewPlan chooses the format of an output, by the first file that has rows.
@@ -57,7 +59,7 @@ func NewPlan(t Target, first *rows.File) (*Plan, error) {
 }
 
 // AnyText returns a plan for a sink that shows the rows of any file as one text each.
-func AnyText() *Plan { return &Plan{as: called(CSV), takesAll: true} }
+func AnyText() *Plan { return &Plan{as: called(CSV), takesAll: true, isAnyText: true} }
 
 // Format returns the format that is written.
 func (p *Plan) Format() rows.Format { return p.as.name }
@@ -66,10 +68,20 @@ func (p *Plan) Format() rows.Format { return p.as.name }
 func (p *Plan) HoldsRows() bool { return p.as.isBinary != nil }
 
 // NeedsURLs reports whether the rows are written from more than their raw form.
-func (p *Plan) NeedsURLs() bool { return !p.asRead && p.first.Layout.Kind != rows.Fields || p.takesAll }
+func (p *Plan) NeedsURLs() bool {
+	return !p.asRead && p.first.Layout.Kind != rows.Fields || p.takesAll || p.union != nil
+}
 
 // Layout returns that of the first file's rows as a sink gets them.
-func (p *Plan) Layout() *rows.Layout { return p.asText(p.first.Layout) }
+func (p *Plan) Layout() *rows.Layout {
+	first := p.asText(p.first.Layout)
+	if p.unites(first) {
+		return p.union.layout(first)
+	}
+	return first
+}
+
+func (p *Plan) unites(text *rows.Layout) bool { return p.union != nil && text.Kind != rows.Fields }
 
 func (p *Plan) asText(layout *rows.Layout) *rows.Layout {
 	if t := parquet.TableOf(layout); t != nil {
@@ -118,8 +130,10 @@ func (p *Plan) Accept(file *rows.File) error {
 			return source.NameError(file.Name, err)
 		}
 	}
-	switch {
-	case p.takesAll:
+	switch text := p.asText(layout); {
+	case p.unites(text) && slices.Contains(p.union.placesOf(text, false), -1):
+		return hint.With(fmt.Errorf("%s: has gained a column since the run began", file.Name), "run again once nothing writes to it")
+	case p.takesAll, p.unites(text) && p.unites(p.asText(p.first.Layout)):
 		return nil
 	case layout.Kind == rows.Fields && !p.as.isJSON && !p.asRead && !p.IsReport:
 		return hint.With(hint.Usagef("%s: JSON has no fixed columns, so it cannot be written as %s", file.Name, p.as.title),
@@ -135,11 +149,24 @@ func (p *Plan) Accept(file *rows.File) error {
 		return nil
 	}
 	err := hint.With(fmt.Errorf("%s: has %.300s, where %s has %.300s", file.Name, mine, p.first.Name, firsts),
-		"take the URLs alone with --emit url, or give the files one header")
+		"%s", p.cureOfDifference(layout))
 	if file.InZip {
 		return source.WithMemberCure(err)
 	}
 	return err
+}
+
+func (p *Plan) cureOfDifference(later *rows.Layout) string {
+	join := "to join their columns by name, pass --union"
+	if (p.asText(later).Kind == rows.Fields) != (p.Layout().Kind == rows.Fields) {
+		if join = "to join them, pass --to jsonl"; p.ToFlag != "--to" {
+			return "run the tables and the JSON apart, with one --state"
+		}
+	}
+	if p.ToFlag != "--to" {
+		return join
+	}
+	return "for one output for each input, write to a folder, as with -o DIR/; " + join
 }
 
 // Fits reports whether the rows of a later file can stand as they are under the first one's header.

@@ -29,7 +29,7 @@ type Rewriter struct {
 
 	width int      // cells in a row of the input
 	names []string // of those that are written
-	from  []int    // and their indexes
+	from  []int    // and their indexes, or -1 for an empty one
 }
 
 // NewRewriter returns a rewriter to JSON Lines, or to a table with the layout's delimiter. Without a
@@ -150,7 +150,9 @@ func (r *Rewriter) split(buffer *cellBuffer, row, url []byte) [][]byte {
 		cells = append(cells, nil)
 	}
 	for _, index := range r.from {
-		cells = append(cells, cells[index])
+		if cells = append(cells, nil); index >= 0 {
+			cells[len(cells)-1] = cells[index]
+		}
 	}
 	buffer.cells, buffer.text = cells, text
 	return cells[r.width:]

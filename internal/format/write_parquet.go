@@ -13,10 +13,15 @@ func writeParquet(w *Writer, out Output) {
 	for _, column := range w.added.Columns {
 		added = append(added, parquet.Added{Name: column.Name, IsNumber: column.Number})
 	}
-	values, first := w.added.values(), w.plan.first.Layout
-	if table := parquet.TableOf(first); table != nil {
-		copier := table.NewWriter(explained{out}, added)
-		w.printer, w.finish, w.close = nil, copier.Finish, copier.Close
+	var copier *parquet.Writer
+	values, table, union := w.added.values(), parquet.TableOf(w.plan.first.Layout), w.plan.union
+	if union != nil && union.typed != nil {
+		copier = union.typed.NewWriter(explained{out}, added)
+	} else if union == nil && table != nil {
+		copier = table.NewWriter(explained{out}, added)
+	}
+	if copier != nil {
+		w.printer, w.finish, w.close, w.size = nil, copier.Finish, copier.Close, copier.Size
 		w.next = pipeline.SinkFunc(func(b *pipeline.Batch) error {
 			return w.each(b, func(i int) error {
 				return copier.Add(parquet.TableOf(b.File.Layout), b.Line(i), b.Raw(i), values(b, i))
@@ -24,9 +29,9 @@ func writeParquet(w *Writer, out Output) {
 		})
 		return
 	}
-	cells := parquet.NewCellWriter(explained{out}, newRewriter(first, true, 0, w.added).names, added)
+	cells := parquet.NewCellWriter(explained{out}, newRewriter(w.plan.Layout(), true, 0, w.added).names, added)
 	var buffer cellBuffer
-	w.finish = cells.Finish
+	w.finish, w.size = cells.Finish, cells.Size
 	w.next = pipeline.SinkFunc(func(b *pipeline.Batch) error {
 		if err := w.checkUTF8(b); err != nil {
 			return err

@@ -39,11 +39,12 @@ type Writer struct {
 	printer *parquet.Printer // nil if next takes rows that are Stored
 	finish  func() error
 	close   func()
+	size    func() int64 // nil unless it holds rows back
 
-	// These hold a part of a batch, as it is printed.
-	table  rows.Table
-	status []pipeline.Status
-	row    []byte
+	// These hold a part of a batch, as it is converted.
+	table                rows.Table
+	status               []pipeline.Status
+	row, printed, united []byte
 }
 
 // Open begins the output, and returns a sink of the picked rows with the given columns added.
@@ -67,6 +68,14 @@ func (w *Writer) Finish() error {
 	return w.finish()
 }
 
+// Size returns about how many bytes the output would have if it ended now, if rows are held back from it.
+func (w *Writer) Size() (size int64, isHeld bool) {
+	if w.size == nil {
+		return 0, false
+	}
+	return w.size(), true
+}
+
 // Close frees its memory and files. Nothing is written once it returns.
 func (w *Writer) Close() {
 	if w.printer != nil {
@@ -77,33 +86,57 @@ func (w *Writer) Close() {
 	}
 }
 
-func (w *Writer) prints(b *pipeline.Batch) bool {
-	return w.printer != nil && b.File.Layout.Stored != nil
+// converts reports whether the rows of a batch are printed, or united, before next gets them.
+func (w *Writer) converts(b *pipeline.Batch) bool {
+	layout := b.File.Layout
+	return w.printer != nil && b.Len() > 0 && (layout.Stored != nil || w.plan.unites(layout))
+}
+
+// converter returns the layout that a file's rows get, and what writes one of them into w.row.
+func (w *Writer) converter(layout *rows.Layout) (*rows.Layout, func(b *pipeline.Batch, i int) error) {
+	table, text := parquet.TableOf(layout), w.plan.asText(layout)
+	var uniter *Rewriter
+	if w.plan.unites(text) {
+		united := w.plan.union.layout(w.plan.asText(w.plan.first.Layout))
+		uniter, text = w.plan.union.rewriter(text, united), united
+	}
+	return text, func(b *pipeline.Batch, i int) (err error) {
+		if w.row = b.Raw(i); table != nil {
+			w.printed, err = w.printer.Append(w.printed[:0], table, b.Line(i), w.row)
+			w.row = w.printed
+		}
+		if uniter != nil && err == nil {
+			w.united = uniter.AppendAdded(uniter.AppendInput(w.united[:0], w.row, b.URL(i)), nil)
+			w.row = w.united
+		}
+		return err
+	}
 }
 
 // Draft implements pipeline.Drafter.
 func (w *Writer) Draft(b *pipeline.Batch, d *pipeline.Draft) {
-	if next, ok := w.next.(pipeline.Drafter); ok && !w.prints(b) {
+	if next, ok := w.next.(pipeline.Drafter); ok && !w.converts(b) {
 		next.Draft(b, d)
 	}
 }
 
 // WriteDraft implements pipeline.Drafter.
 func (w *Writer) WriteDraft(b *pipeline.Batch, d *pipeline.Draft) error {
-	if next, ok := w.next.(pipeline.Drafter); ok && !w.prints(b) {
+	if next, ok := w.next.(pipeline.Drafter); ok && !w.converts(b) {
 		return next.WriteDraft(b, d)
 	}
 	return w.Write(b)
 }
 
-// Write passes printed rows on in several parts if they are long, since the size of their batch counts
+// Write passes converted rows on in several parts if they are long, since the size of their batch counts
 // only the URLs. In each part, a row keeps its index.
 func (w *Writer) Write(b *pipeline.Batch) (err error) {
-	if !w.prints(b) {
+	if !w.converts(b) {
 		return w.next.Write(b)
 	}
-	table, file, size := parquet.TableOf(b.File.Layout), *b.File, 0
-	file.Layout = w.printer.Layout(table)
+	layout, convert := w.converter(b.File.Layout)
+	file, size := *b.File, 0
+	file.Layout = layout
 	for i, status := range b.Status {
 		if !w.pick.Has(status) {
 			continue
@@ -114,7 +147,7 @@ func (w *Writer) Write(b *pipeline.Batch) (err error) {
 			}
 			size = 0
 		}
-		if w.row, err = w.printer.Append(w.row[:0], table, b.Line(i), b.Raw(i)); err != nil {
+		if err = convert(b, i); err != nil {
 			break
 		}
 		for len(w.status) < i {

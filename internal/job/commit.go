@@ -3,7 +3,10 @@ package job
 import (
 	"context"
 	"errors"
+	"fmt"
+	"slices"
 
+	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/seen"
 )
@@ -20,6 +23,9 @@ func (r *run) commit() error {
 }
 
 func (r *run) prepare() error {
+	if err := r.checkLeases(); err != nil {
+		return err
+	}
 	if err := r.out.finish(r.isLasting()); err != nil {
 		return err
 	}
@@ -31,7 +37,7 @@ func (r *run) prepare() error {
 	if err := r.prepareStats(); err != nil {
 		return err
 	}
-	if r.mode == output.Append || r.Seen.SettleEach {
+	if r.mode == output.Append && !r.hasTree() || r.Seen.SettleEach {
 		return nil // their rows are out already, so a signal leaves nothing to spare
 	}
 	// The same Ctrl-C may have ended the input early.
@@ -49,17 +55,35 @@ func (r *run) place() error {
 			return err
 		}
 	}
+	r.out.settleTrees(true)
 	r.result.Committed = r.isLasting()
+	if r.out.parts != nil && r.out.parts.Stale() != "" {
+		r.Warn(hint.With(fmt.Errorf("%s is left from an earlier run, which had more parts", r.out.parts.Stale()), "remove it, and those after it"))
+	}
 	return nil
 }
 
 // checkpoint makes lasting all that has reached the sinks.
 func (r *run) checkpoint() error {
-	if err := r.out.sync(); err != nil {
-		return err
-	}
+	commit := r.sieve.Seen.Commit
 	if set, ok := r.sieve.Seen.(seen.Checkpointer); ok {
-		return set.Checkpoint()
+		commit = set.Checkpoint
 	}
-	return r.sieve.Seen.Commit()
+	for _, step := range []func() error{r.checkLeases, r.out.sync, r.out.prepareTrees, r.out.placeTrees, commit} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	r.out.settleTrees(false)
+	return nil
+}
+
+// checkLeases keeps the URLs that a killed run still holds on Redis from being left out of files that no
+// later run would write again.
+func (r *run) checkLeases() error {
+	wasKilled := slices.ContainsFunc(r.in.mirrors, func(m *mirror) bool { return m.WasKilled })
+	if !wasKilled || r.Seen.RedisURL == "" || r.sieve.Seen.Summary().Leased == 0 {
+		return nil
+	}
+	return hint.With(errors.New("the last run on this folder was killed, and Redis may still hold URLs for it"), "run again in a minute")
 }

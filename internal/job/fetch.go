@@ -29,7 +29,7 @@ type FetchOptions struct {
 func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Result {
 	o.Seen.SettleEach = true
 	if o.Seen.DryRun {
-		return carryOut(ctx, o, command{product: lines, sifts: true}, w, func(r *run) error {
+		return carryOut(ctx, o, command{product: lines, sifts: true, folders: []string{f.Fetch.Dir}}, w, func(r *run) error {
 			if err := r.foretellDueAgain(&f.Fetch); err != nil {
 				return err
 			}
@@ -37,7 +37,7 @@ func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Re
 		})
 	}
 	f.Fetch.TempDir, f.Fetch.Durable, f.Fetch.KeepPartial = o.Seen.TempDir, o.isLasting(), o.Seen.StateDir != ""
-	c := command{product: report, sifts: true, target: reportTarget(f.Report), memory: []share{{"downloading", f.Fetch.Memory()}}}
+	c := command{product: report, sifts: true, folders: []string{f.Fetch.Dir}, target: reportTarget(f.Report), memory: []share{{"downloading", f.Fetch.Memory()}}}
 	return carryOut(ctx, o, c, w, func(r *run) error { return withFetchHint(r.download(abort, f)) })
 }
 

@@ -6,7 +6,6 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/output"
-	"github.com/urlsieve/urlsieve/internal/pipeline"
 )
 
 // Filter writes the first row for each URL.
@@ -31,32 +30,19 @@ func rowsCommand(o *Options, sifts bool) command {
 	return c
 }
 
-// writeRows is the body of a run whose result is one file.
+// writeRows is the body of a run whose result is rows.
 func (r *run) writeRows() error {
-	file, err := r.out.create(r.Output, r.mode)
+	plan := r.in.plans.main
+	sink, err := r.out.open(r.plan, &r.main, plan, r.in.mirrorOf(&r.main))
 	if err != nil {
 		return err
 	}
 	config := r.sieve.Config
-	config.CheckpointEvery, config.SinksSkipRepeat = r.checkpointEvery(r.in.plans, file), true
-	config.SinksSkipKeys = r.product == wholeRows && len(r.Added) == 0 && !r.in.plans.main.NeedsURLs()
-	if err := r.pass(config, r.mainSink(file)); err != nil {
+	config.CheckpointEvery, config.BetweenFiles = r.checkpointEvery(r.in.plans, r.out.isHidden()), r.hasTree()
+	config.SinksSkipRepeat = true
+	config.SinksSkipKeys = plan != nil && r.main.spread == inFile && len(r.Added) == 0 && !plan.NeedsURLs()
+	if err := r.pass(config, sink()); err != nil {
 		return err
 	}
 	return r.commit()
-}
-
-// mainSink returns the sink that --emit and --count ask for.
-func (r *run) mainSink(file *output.File) pipeline.Sink {
-	pick, added, line := pipeline.NewRows, r.Added, output.Line(r.Emit, !r.sifts)
-	if r.Invalid == "keep" {
-		pick |= pipeline.InvalidRows
-	}
-	if r.Choices.Count {
-		added, line = append(slices.Clip(added), output.CountColumn), output.CountColumn.Before(line)
-	}
-	if r.product == lines {
-		return output.Lines(file, pick, line)
-	}
-	return r.out.keep(r.in.plans.main.Open(file, pick, added))
 }

@@ -82,7 +82,7 @@ func (f *forgetter) addURLs(keys *normalize.Normalizer, urls []string) error {
 
 func (f *forgetter) addInputs(keys *normalize.Normalizer, o *Options, warn func(error)) error {
 	memory := &account{}
-	in, err := openInputs(f.ctx, &plan{Options: *o, command: command{product: figures}}, memory, warn)
+	in, err := openInputs(f.ctx, &plan{Options: *o, command: command{product: figures}}, nil, memory, warn)
 	if err != nil {
 		return err
 	}

@@ -1,10 +1,13 @@
 package job
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess"
@@ -60,18 +63,41 @@ type inputs struct {
 	first *rows.File // nil until begin
 	plans rowPlans
 
+	mirrors []*mirror // that of --output first
+
 	memory *account
 	pages  int64 // that it has reserved
-	warned int   // the number of the last file whose doubts were told
+
+	mu         sync.Mutex
+	reached    int // the number of the last file that was accepted
+	passedOver int64
+	bad        map[int]bool // by their numbers
 }
 
-func openInputs(ctx context.Context, p *plan, memory *account, warn func(error)) (_ *inputs, err error) {
-	in := &inputs{plan: p, ctx: ctx, warn: warn, memory: memory}
+func openInputs(ctx context.Context, p *plan, mirrors []*mirror, memory *account, warn func(error)) (_ *inputs, err error) {
+	in := &inputs{plan: p, ctx: ctx, warn: warn, mirrors: mirrors, memory: memory, bad: map[int]bool{}}
+	if all := len(p.Inputs); len(mirrors) > 0 {
+		if p.Inputs = mirrors[0].passOver(p.Inputs, warn); mirrors[0].Keeps {
+			p.Input.Matched = p.Input.Members // a zip that they matched may be done
+		}
+		in.passedOver = int64(all - len(p.Inputs))
+	}
 	if in.reader, err = p.open(p.Inputs, p.Input, memory); err != nil {
 		return nil, err
 	}
-	in.reader.Accept = in.accept
+	if in.reader.Accept = in.accept; p.SkipBadFiles {
+		in.reader.Skip = in.skip
+	}
 	return in, nil
+}
+
+func (in *inputs) mirrorOf(spec *outputSpec) *mirror {
+	for _, m := range in.mirrors {
+		if m.outputSpec == spec {
+			return m
+		}
+	}
+	return nil
 }
 
 // begin waits for the first file that has rows, and plans the outputs by it. A second call only finds
@@ -81,44 +107,104 @@ func (in *inputs) begin() (err error) {
 		if in.first, err = firstFile(in.ctx, in.reader); err != nil {
 			return err
 		}
-		in.warnOf(in.first)
 		if in.plans, err = in.planRows(in.first); err != nil {
+			return err
+		}
+		if err := in.unite(); err != nil {
 			return err
 		}
 	}
 	return in.findCells(in.first)
 }
 
-func (in *inputs) warnOf(file *rows.File) {
-	if warning := file.Layout.Warning; warning != nil && file.Number > in.warned {
-		in.warn(warning)
+// isFileFault tells what is wrong with a file from what is wrong with the flags.
+func isFileFault(_ int, err error) bool { return !hint.IsUsage(err) }
+
+// skip is the Skip of the reader, which asks again in a second reading.
+func (in *inputs) skip(number int, err error) bool {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if !isFileFault(number, err) || in.bad[number] {
+		return in.bad[number]
 	}
-	in.warned = max(in.warned, file.Number)
+	in.bad[number] = true
+	in.warn(fmt.Errorf("%w; the rest of %s is skipped", err, cmp.Or(source.EndsZip(err), "the file")))
+	return true
+}
+
+func (in *inputs) count(progress *Progress) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if progress.PassedOver = in.passedOver; in.SkipBadFiles {
+		progress.BadFiles = new(int64(len(in.bad)))
+	}
 }
 
 // accept is the Accept of the reader.
 func (in *inputs) accept(file *rows.File) error {
-	in.warnOf(file)
-	if err := in.check(file); err != nil || in.memory.limit == 0 {
-		return err
-	}
-	// While a file's pages are read, no archive uses its window.
-	if need := format.Memory(file.Layout, in.plans.all()); need > in.pages+in.memory.window() {
-		larger := *in.memory
-		larger.shares, larger.reserved = append(slices.Clip(larger.shares), share{"more for " + file.Name, need - in.pages}), larger.reserved+need-in.pages
-		err := larger.refusal()
-		return hint.With(err, "unpack %s, so that it is measured before the run, and %s", file.Name, hint.Of(err))
-	}
-	return nil
-}
-
-func (in *inputs) check(file *rows.File) error {
-	for _, plan := range in.plans.all() {
-		if err := plan.Accept(file); err != nil {
+	done, warning := false, file.Layout.Warning
+	if len(in.mirrors) > 0 {
+		name, _, err := in.mirrors[0].outputOf(file)
+		if err != nil {
 			return err
 		}
+		var changed error
+		if done, changed = in.mirrors[0].isDone(file.Path, name); done {
+			warning = changed
+		}
 	}
-	return in.findCells(file)
+	in.note(file, done, warning)
+	if done {
+		return rows.ErrPassOver
+	}
+	need, err := in.check(file)
+	// While a file's pages are read, no archive uses its window.
+	if err != nil || need <= in.pages+in.memory.window() {
+		return err
+	}
+	larger := *in.memory
+	larger.shares, larger.reserved = append(slices.Clip(larger.shares), share{"more for " + file.Name, need - in.pages}), larger.reserved+need-in.pages
+	err = larger.refusal()
+	return hint.With(err, "unpack %s, so that it is measured before the run, and %s", file.Name, hint.Of(err))
+}
+
+// note tells of a file once, however often it is read.
+func (in *inputs) note(file *rows.File, isPassedOver bool, warning error) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	if file.Number <= in.reached {
+		return
+	}
+	if in.reached = file.Number; isPassedOver {
+		in.passedOver++
+	}
+	if warning != nil {
+		in.warn(warning)
+	}
+}
+
+// check returns why the outputs cannot take a file or else, under --memory, what its pages need.
+func (in *inputs) check(file *rows.File) (need int64, err error) {
+	plans := in.plans.all()
+	for _, plan := range plans {
+		if err := plan.Accept(file); err != nil {
+			return 0, err
+		}
+	}
+	for _, m := range in.mirrors {
+		if _, plan, err := m.outputOf(file); err != nil {
+			return 0, err
+		} else if plan != nil {
+			plans = append(plans, plan)
+		}
+	}
+	if err := in.findCells(file); err != nil || in.memory.limit == 0 {
+		return 0, err
+	}
+	for i := 1; i < in.AllShards && in.plans.main != nil; i++ {
+		plans = append(plans, in.plans.main)
+	}
+	return format.Memory(file.Layout, plans), nil
 }
 
 func (in *inputs) findCells(file *rows.File) (err error) {
@@ -142,37 +228,6 @@ func (in *inputs) findCells(file *rows.File) (err error) {
 		file.RankBy, err = find(in.Choices.KeepBy, "--keep "+in.Choices.keepValue())
 	}
 	return err
-}
-
-// reservePages takes the memory for the most demanding file. One inside an archive or a pipe cannot be
-// measured before its turn, so if any is known to need pages, those get a part of the rest.
-func (in *inputs) reservePages() error {
-	need, hidden := format.Memory(in.first.Layout, in.plans.all()), false
-	for _, path := range in.Inputs {
-		start := source.Peek(path)
-		if hidden = hidden || !format.IsBinary(start) && (source.IsPacked(start) || start == nil); !format.IsBinary(start) || path == in.first.Name {
-			continue
-		}
-		reader, err := in.open([]string{path}, in.Input, in.memory)
-		if err != nil {
-			return err
-		}
-		reader.Follow(in.first)
-		if file, err := reader.First(); err == nil && in.check(file) == nil { // else reading will report it, after the files before it
-			need = max(need, format.Memory(file.Layout, in.plans.all()))
-		}
-		reader.Close()
-	}
-	if err := in.memory.reserve(share{pagesShare, need}); err != nil {
-		return err
-	}
-	const partOfRest = 4
-	if in.pages = need; hidden && need > 0 && (in.first.InZip || len(in.Inputs) > 1) {
-		spare := share{"files that cannot be measured yet", (in.memory.rest() - leastSet) / partOfRest}
-		in.memory.take(spare)
-		in.pages += spare.bytes
-	}
-	return nil
 }
 
 // withStoredCure explains a column that is missing, where it may be a state that names it.

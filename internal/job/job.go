@@ -26,13 +26,14 @@ type (
 
 // Options describe a run. In paths, "-" is a standard stream.
 type Options struct {
-	Inputs    []string
-	Input     rows.Options
-	Keys      KeySettings
-	Selection pipeline.Selection
-	Choices   Choices
-	Invalid   string // keep, drop or fail
-	Threads   int    // 0 is all cores
+	Inputs       []string
+	Input        rows.Options
+	Keys         KeySettings
+	Selection    pipeline.Selection
+	Choices      Choices
+	Invalid      string // keep, drop or fail
+	SkipBadFiles bool
+	Threads      int // 0 is all cores
 
 	Seen       seen.Config
 	Memory     int64 // a bound on the whole process; 0 is none
@@ -42,13 +43,16 @@ type Options struct {
 	Emit                       string          // row, url, key or the name of a facet
 	To                         rows.Format     // of whole rows; "" leaves it to the input and the name
 	Added                      []format.Column // to whole rows
+	Union                      bool            // one output takes tables whose columns differ
+	AllShards                  int             // the number of outputs that take one shard each, or 0
+	PartSize                   int64           // 0 is no parts
 	Duplicates, Rejects, Stats string          // "" is none
 }
 
 // isLasting reports whether the run changes a seen set that later runs will use.
-func (o *Options) isLasting() bool {
-	return (o.Seen.StateDir != "" || o.Seen.RedisURL != "") && !o.Seen.DryRun
-}
+func (o *Options) isLasting() bool { return o.isStored() && !o.Seen.DryRun }
+
+func (o *Options) isStored() bool { return o.Seen.StateDir != "" || o.Seen.RedisURL != "" }
 
 // A Watcher is how a run reaches the user while it lasts.
 type Watcher struct {
@@ -68,6 +72,8 @@ type Progress struct {
 	Sifts      bool  // the run has a seen set
 	Read, Size int64 // bytes of input; Size is -1 if unknown
 	AllRead    bool
+	PassedOver int64         // files whose outputs were there
+	BadFiles   *int64        // nil unless they are skipped
 	Downloads  *crawl.Totals // nil unless the run downloads
 }
 

@@ -50,7 +50,7 @@ func (o *Options) checkPlaces() error {
 		claims = append(claims, claimOf("an input", path, os.Stdin))
 	}
 	for _, out := range o.outputs() {
-		if err := output.CheckName(out.value); err != nil {
+		if err := output.CheckName(out.value); err != nil && !isFolder(out.value) {
 			return fmt.Errorf("%s %w", out.name, err)
 		}
 		c := claimOf(out.name, out.value, os.Stdout)
@@ -76,6 +76,12 @@ func (o *Options) outputs() []setting {
 	}
 	if o.Stats != "-" {
 		outputs = append(outputs, setting{"--stats", o.Stats})
+	}
+	if o.AllShards > 0 && strings.Contains(o.Output, output.Slot) {
+		outputs = outputs[1:]
+		for _, path := range o.shardPaths() {
+			outputs = append(outputs, setting{"--output", path})
+		}
 	}
 	return slices.DeleteFunc(outputs, func(s setting) bool { return s.value == "" })
 }

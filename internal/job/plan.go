@@ -2,6 +2,7 @@ package job
 
 import (
 	"cmp"
+	"io/fs"
 	"slices"
 	"time"
 
@@ -27,17 +28,24 @@ type command struct {
 	sifts   bool          // it drops repeats
 	target  format.Target // of wholeRows or a report, but for the path
 	toFlag  string        // that chooses the format of --duplicates, or ""
+	folders []string      // that it writes, beside its outputs
 	memory  []share       // beside the pipeline and the seen set
 }
 
-// A plan is a command and its options, once they are known to go together. It opens nothing.
+// A plan is a command and its options, once they are known to go together. It writes nothing.
 type plan struct {
 	Options
 	command
 	mode output.Mode // of --duplicates and --rejects, and of a filter's output
+
+	main, duplicates outputSpec
+
+	named   []string // the FILEs, before Inputs took the files of folders and patterns
+	root    string   // the folder that holds them all
+	isInput func(fs.FileInfo) bool
 }
 
-func newPlan(o Options, c command) (*plan, error) {
+func newPlan(o Options, c command, warn func(error)) (*plan, error) {
 	p := &plan{Options: o, command: c}
 	if err := cmp.Or(o.checkPlaces(), o.checkChoices(), o.checkListPlaces(), p.checkProduct()); err != nil {
 		return nil, err
@@ -49,9 +57,13 @@ func newPlan(o Options, c command) (*plan, error) {
 	case !o.Seen.DryRun:
 		return nil, hint.With(hint.Usagef("--checkpoint has no state to commit"), "add --state DIR")
 	default: // the files hold the rows of the real runs
-		p.Output, p.Duplicates, p.Rejects = "", "", ""
+		p.Output, p.Duplicates, p.Rejects, p.AllShards, p.PartSize = "", "", "", 0, 0
 	}
-	return p, nil
+	p.specifyOutputs()
+	if err := p.findFiles(warn); err != nil {
+		return nil, err
+	}
+	return p, p.checkSpreads()
 }
 
 // checkProduct refuses the flags and names that promise what an output will not hold.
@@ -62,7 +74,7 @@ func (p *plan) checkProduct() error {
 	for _, out := range p.outputs() {
 		binary, isMain := format.BinaryByName(out.value), out.name == "--output"
 		switch {
-		case binary == "", out.name == "--duplicates", isMain && p.product == wholeRows:
+		case binary == "", isFolder(out.value), out.name == "--duplicates", isMain && p.product == wholeRows:
 		case isMain && p.product == lines && p.Emit != "":
 			return hint.With(hint.Usagef("%s %s: --emit %s writes lines of text", out.name, out.value, p.Emit), "end the name in .txt, or leave out --emit")
 		default:
@@ -72,7 +84,7 @@ func (p *plan) checkProduct() error {
 	return nil
 }
 
-// rowPlans are how whole rows go to each output. One is nil if that output takes none.
+// rowPlans are how whole rows go to each output. One is nil if that output takes none, or is a tree.
 type rowPlans struct{ main, duplicates, rejects *format.Plan }
 
 func (r rowPlans) all() []*format.Plan {
@@ -85,11 +97,11 @@ func (p *plan) planRows(first *rows.File) (plans rowPlans, err error) {
 		target.IsAddedTo = p.mode == output.Append && path != "" && path != "-" && output.Locate(path).IsFile()
 		return format.NewPlan(target, first)
 	}
-	if p.product == wholeRows || p.product == report {
+	if (p.product == wholeRows || p.product == report) && p.main.spread != inTree {
 		plans.main, err = planFor(p.Output, p.target)
 	}
-	if p.Duplicates != "" && err == nil {
-		plans.duplicates, err = planFor(p.Duplicates, format.Target{To: p.To, ToFlag: p.toFlag})
+	if p.Duplicates != "" && p.duplicates.spread != inTree && err == nil {
+		plans.duplicates, err = planFor(p.Duplicates, p.duplicates.target)
 	}
 	if p.Rejects != "" {
 		plans.rejects = format.AnyText()
@@ -101,11 +113,11 @@ func (p *plan) planRows(first *rows.File) (plans rowPlans, err error) {
 const redisCommitEvery = 250 * time.Millisecond
 
 // checkpointEvery returns 0 if the state must wait for the end of the run.
-func (p *plan) checkpointEvery(plans rowPlans, main *output.File) time.Duration {
+func (p *plan) checkpointEvery(plans rowPlans, isHidden bool) time.Duration {
 	switch {
 	case !p.isLasting() || p.Seen.SettleEach || slices.ContainsFunc(plans.all(), (*format.Plan).HoldsRows):
 		return 0
-	case p.Checkpoint == 0 && p.Seen.RedisURL != "" && !main.IsHidden():
+	case p.Checkpoint == 0 && p.Seen.RedisURL != "" && !isHidden && !p.hasTree():
 		return redisCommitEvery
 	}
 	return p.Checkpoint

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"sync/atomic"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/output"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
+	"github.com/urlsieve/urlsieve/internal/source"
 )
 
 // A run is a plan being carried out. Once it is open, a command's body creates its main output, passes
@@ -40,7 +42,7 @@ type run struct {
 
 // carryOut opens a run, calls body, and closes the run however that ends.
 func carryOut(ctx context.Context, o Options, c command, w Watcher, body func(*run) error) *Result {
-	p, err := newPlan(o, c)
+	p, err := newPlan(o, c, w.Warn)
 	if err != nil {
 		return &Result{Err: err}
 	}
@@ -93,6 +95,11 @@ func (r *run) open() error {
 	if err := r.in.begin(); err != nil {
 		return r.Keys.withStoredCure(err)
 	}
+	if r.Memory == 0 {
+		if err := r.in.checkFooters(); err != nil {
+			return err
+		}
+	}
 	return r.openSideFiles()
 }
 
@@ -105,7 +112,11 @@ func (r *run) openInputs() (err error) {
 	if err := r.memory.reserve(r.command.memory...); err != nil {
 		return err
 	}
-	if r.in, err = openInputs(r.ctx, r.plan, &r.memory, r.Warn); err != nil {
+	mirrors, err := r.openMirrors()
+	if err != nil {
+		return err
+	}
+	if r.in, err = openInputs(r.ctx, r.plan, mirrors, &r.memory, r.Warn); err != nil {
 		return err
 	}
 	if len(r.Keys.Also) > 0 || r.Memory > 0 {
@@ -117,26 +128,64 @@ func (r *run) openInputs() (err error) {
 	if err != nil || r.Memory == 0 {
 		return err
 	}
-	if err := cmp.Or(r.Keys.withStoredCure(r.in.begin()), r.in.reservePages()); err != nil || !r.sifts { // tune's --memory is that of another run
+	if err := r.in.begin(); err != nil {
+		return r.Keys.withStoredCure(err)
+	}
+	if err := r.in.checkFooters(); err != nil || !r.sifts { // tune's --memory is that of another run
 		return err
 	}
-	for _, out := range r.outputs() {
-		r.memory.take(share{"compressing " + out.value, output.Memory(out.value, r.memory.packingCores())})
+	if err := r.takeForOutputs(); err != nil {
+		return err
 	}
 	r.memory.limitHeap()
 	return nil
+}
+
+func (r *run) openMirrors() (mirrors []*mirror, err error) {
+	for _, spec := range []*outputSpec{&r.main, &r.duplicates} {
+		if spec.spread != inTree {
+			continue
+		}
+		m, err := openMirror(r.plan, spec)
+		if err != nil {
+			return nil, err
+		}
+		if mirrors, r.out.trees = append(mirrors, m), append(r.out.trees, m.Tree); m.DryRun {
+			r.Warn(fmt.Errorf("--dry-run writes nothing in %s, since a real run would then pass the inputs over", spec.path))
+		}
+	}
+	return mirrors, nil
+}
+
+// takeForOutputs takes the memory of compressors. A tree has two, for the file that is being finished and
+// the next.
+func (r *run) takeForOutputs() error {
+	cores, isPacked := r.memory.packingCores(), func(path string) bool { return source.IsPacked(source.Peek(path)) }
+	for _, out := range r.outputs() {
+		switch {
+		case out.name == "--output" && r.AllShards > 0:
+		case !isFolder(out.value):
+			r.memory.take(share{"compressing " + out.value, output.Memory(out.value, cores)})
+		case slices.ContainsFunc(r.Inputs, isPacked):
+			r.memory.take(share{"compressing in " + out.value, 2 * output.Memory(".zst", cores)})
+		}
+	}
+	if r.AllShards == 0 {
+		return nil
+	}
+	return r.memory.reserve(share{"the outputs of the shards", int64(r.AllShards) * (output.BufferSize + output.Memory(r.Output, 1))})
 }
 
 // openSideFiles comes before a command's body, so that a wrong path fails before a report is emptied.
 func (r *run) openSideFiles() error {
 	r.out.stdout, r.out.cores = r.Stdout, min(r.memory.packingCores(), r.sieve.Threads)
 	plans := r.in.plans
-	if plans.duplicates != nil {
-		file, err := r.out.create(r.Duplicates, r.mode)
+	if r.out.isTight = r.Memory > 0; r.Duplicates != "" {
+		sink, err := r.out.open(r.plan, &r.duplicates, plans.duplicates, r.in.mirrorOf(&r.duplicates))
 		if err != nil {
 			return err
 		}
-		r.sides = append(r.sides, func() pipeline.Sink { return r.out.keep(plans.duplicates.Open(file, pipeline.RepeatedRows, r.Added)) })
+		r.sides = append(r.sides, sink)
 	}
 	if plans.rejects != nil {
 		file, err := r.out.create(r.Rejects, r.mode)
@@ -163,8 +212,8 @@ func (r *run) pass(config pipeline.Config, sink pipeline.Sink) error {
 	for _, side := range r.sides {
 		config.Sinks = append(config.Sinks, side())
 	}
-	if plan := r.in.plans.duplicates; plan != nil {
-		config.SinksSkipRepeat, config.SinksSkipKeys = false, config.SinksSkipKeys && !plan.NeedsURLs()
+	if plan := r.in.plans.duplicates; r.Duplicates != "" {
+		config.SinksSkipRepeat, config.SinksSkipKeys = false, config.SinksSkipKeys && plan != nil && !plan.NeedsURLs()
 	}
 	guesses := audit.New(r.in.first.Layout, r.Input)
 	guesses.Join(&config)
@@ -194,6 +243,7 @@ func (r *run) progress() Progress {
 	if r.pipeline != nil {
 		now.Counts = r.pipeline.Counts()
 		now.Read, now.Size = r.in.reader.Progress()
+		r.in.count(&now)
 	}
 	if r.downloads != nil {
 		now.Downloads = new(r.downloads.Totals())

@@ -94,7 +94,7 @@ func (s *sieve) close() error {
 
 // adoptStoredKeys learns how a state makes its keys before that is opened.
 func (p *plan) adoptStoredKeys(ctx context.Context) error {
-	if !p.sifts || p.Seen.StateDir == "" && p.Seen.RedisURL == "" {
+	if !p.sifts || !p.isStored() {
 		return nil
 	}
 	stored, err := seen.StoredKeys(ctx, p.Seen)

@@ -18,9 +18,11 @@ type stats struct {
 	Exact      bool    `json:"exact"`
 	Seconds    float64 `json:"seconds"`
 	Leased     int64   `json:"leased"`
-	// These two are there only if their flags were given.
+	// These are there only if their flags were given.
 	FilteredBy   map[string]int64 `json:"filtered_by,omitempty"`
 	LimitReached *bool            `json:"limit_reached,omitempty"`
+	BadFiles     *int64           `json:"bad_files,omitempty"`
+	PassedOver   int64            `json:"passed_over,omitempty"`
 	*fetchStats
 	Error string `json:"error,omitempty"`
 }
@@ -79,6 +81,7 @@ func (r *Result) encodeStats(failure string) {
 		Evicted: r.Set.Evicted, Leased: r.Set.Leased, Seconds: float64(r.Elapsed.Microseconds()) / 1e6, Error: failure,
 	}
 	s.Exact = r.Set.Exact && s.Leased == 0 && r.Err == nil
+	s.BadFiles, s.PassedOver = r.BadFiles, r.PassedOver
 	s.FilteredBy, s.LimitReached = r.choiceStats()
 	if r.fetches {
 		s.fetchStats = newFetchStats(r.Downloads)

@@ -17,11 +17,13 @@ import (
 type compressor interface {
 	io.WriteCloser
 	Flush() error
+	Reset(io.Writer)
 }
 
 // A codec is the compression that the ending of a name asks for.
 type codec struct {
-	memory, coreMemory int64 // that a compressor takes, and for each core if it has several
+	name               string // as an input tells it
+	memory, coreMemory int64  // that a compressor takes, and for each core if it has several
 	pack               func(w io.Writer, cores int) (compressor, error)
 	unpack             func(io.Reader) (io.ReadCloser, error)
 }
@@ -29,7 +31,7 @@ type codec struct {
 // Either way the result is one stream, which any reader of the format takes whole.
 var codecs = map[string]*codec{
 	".gz": {
-		memory: 2 << 20, coreMemory: 4 << 20,
+		name: "gzip", memory: 2 << 20, coreMemory: 4 << 20,
 		pack: func(w io.Writer, cores int) (compressor, error) {
 			if cores == 1 {
 				return gzip.NewWriter(w), nil
@@ -41,7 +43,7 @@ var codecs = map[string]*codec{
 		unpack: func(r io.Reader) (io.ReadCloser, error) { return gzip.NewReader(r) },
 	},
 	".zst": {
-		memory: 5 << 20, coreMemory: 5 << 20,
+		name: "zstd", memory: 5 << 20, coreMemory: 5 << 20,
 		pack: func(w io.Writer, cores int) (compressor, error) {
 			return zstd.NewWriter(w, zstd.WithEncoderConcurrency(cores), zstd.WithConcurrentBlocks(cores > 1),
 				zstd.WithLowerEncoderMem(cores == 1), zstd.WithWindowSize(1<<20))
@@ -65,11 +67,16 @@ type packer struct {
 }
 
 func (c *codec) newPacker(w io.Writer, cores int) (_ *packer, err error) {
-	p := &packer{packed: bufio.NewWriterSize(w, bufferSize/4)}
+	p := &packer{packed: bufio.NewWriterSize(w, BufferSize/4)}
 	if p.compressor, err = c.pack(p.packed, cores); err != nil {
 		return nil, err
 	}
 	return p, nil
+}
+
+func (p *packer) reset(w io.Writer) {
+	p.packed.Reset(w)
+	p.Reset(p.packed)
 }
 
 func (p *packer) Write(text []byte) (int, error) {
@@ -98,6 +105,24 @@ func ending(path string) string { return strings.ToLower(filepath.Ext(path)) }
 
 // codecOf returns nil for a plain file.
 func codecOf(path string) *codec { return codecs[ending(path)] }
+
+// CutCompression returns the name of an input less any ending of a compression, and the ending for its
+// output. A compression that is only read becomes zstd.
+func CutCompression(name, compression string) (plain, packing string) {
+	switch end := ending(name); {
+	case codecs[end] != nil && (compression == "" || compression == codecs[end].name):
+		return name[:len(name)-len(end)], name[len(name)-len(end):]
+	case codecs[end] != nil, end == ".xz", end == ".bz2":
+		name = name[:len(name)-len(end)]
+	}
+	switch compression {
+	case "":
+		return name, ""
+	case codecs[".gz"].name:
+		return name, ".gz"
+	}
+	return name, ".zst"
+}
 
 // Memory returns the bytes that compressing the output at path takes, on so many cores.
 func Memory(path string, cores int) int64 {

@@ -33,7 +33,8 @@ var ErrNoReader = errors.New("the reader of the output went away")
 // StandardName is what messages call standard output.
 const StandardName = "standard output"
 
-const bufferSize = 256 << 10
+// BufferSize is what each output holds before it writes.
+const BufferSize = 256 << 10
 
 // A File is a buffered output, compressed if its name ends in .gz or .zst. A write error is kept,
 // and returned by Flush, Sync and Finish.
@@ -58,7 +59,7 @@ type File struct {
 
 // Stream returns an output on a file that is open already. It writes through w, which leads to file.
 func Stream(name string, file *os.File, w io.Writer) *File {
-	return &File{Writer: bufio.NewWriterSize(w, bufferSize), name: name, file: durable.File{File: file}, borrowed: true}
+	return &File{Writer: bufio.NewWriterSize(w, BufferSize), name: name, file: durable.File{File: file}, borrowed: true}
 }
 
 // Create opens the output at path. A file that is added to needs a call of Begin before it is
@@ -110,11 +111,13 @@ func (f *File) startWriters(cores int) (err error) {
 		}
 		w = f.compressor
 	}
-	f.Writer = bufio.NewWriterSize(w, bufferSize)
+	f.Writer = bufio.NewWriterSize(w, BufferSize)
 	return nil
 }
 
-func (f *File) explain(err error) error {
+func (f *File) explain(err error) error { return explain(f.name, err) }
+
+func explain(name string, err error) error {
 	if err == nil {
 		return nil
 	}
@@ -125,9 +128,9 @@ func (f *File) explain(err error) error {
 		}
 		err = errno
 	}
-	err = fmt.Errorf("cannot write %s: %w", f.name, err)
+	err = fmt.Errorf("cannot write %s: %w", name, err)
 	switch {
-	case errors.Is(err, syscall.ENOSPC), errors.Is(err, syscall.EDQUOT):
+	case durable.IsFull(err):
 		return hint.With(err, "free some space, or write to another disk, and run again")
 	case errors.Is(err, fs.ErrNotExist):
 		return hint.With(err, "create its folder first")

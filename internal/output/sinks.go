@@ -13,11 +13,11 @@ import (
 )
 
 // Lines returns a sink that writes a record for each picked row, whatever its file.
-func Lines(file *File, pick pipeline.Pick, record pipeline.Record) pipeline.Sink {
+func Lines(file format.Output, pick pipeline.Pick, record pipeline.Record) pipeline.Sink {
 	return records(file, format.Shape{}, pick, record)
 }
 
-func records(file *File, shape format.Shape, pick pipeline.Pick, record pipeline.Record) pipeline.Sink {
+func records(file format.Output, shape format.Shape, pick pipeline.Pick, record pipeline.Record) pipeline.Sink {
 	file.Begin(shape)
 	return &pipeline.RecordSink{Out: file, Pick: pick, RecordOf: func(*rows.Layout) pipeline.Record { return record }}
 }

@@ -34,6 +34,7 @@ type flow struct {
 
 	sifting  *turnstile
 	nextLine int64
+	skipped  *rows.File // whose later chunks are dropped
 	writing  *turnstile
 
 	// judging is read-locked while a chunk is prepared, and from its turn to be judged until it has
@@ -152,9 +153,16 @@ func (f *flow) work(w *worker, s stages) {
 	}
 }
 
+// An unreadable is a fault in a file, as against one in a row.
+type unreadable struct{ error }
+
+func (u unreadable) Unwrap() error { return u.error }
+
 // split takes the chunk's next rows.
 func (w *worker) split() {
-	w.failure = w.chunk.Split()
+	if w.failure = w.chunk.Split(); w.failure != nil {
+		w.failure = unreadable{w.failure}
+	}
 	w.failureLine, w.batch.File = w.chunk.Lines, w.chunk.File
 }
 
@@ -189,6 +197,9 @@ func (f *flow) prepare(w *worker, s stages) bool {
 
 // takeTurns holds on to its turns while the chunk has more batches, which only tiny rows need.
 func (f *flow) takeTurns(w *worker, s stages, ticket int64) error {
+	if w.chunk.File == f.skipped {
+		return f.passTurns(ticket)
+	}
 	if w.chunk.FirstLine > 0 {
 		f.nextLine = w.chunk.FirstLine
 	}
@@ -214,7 +225,7 @@ func (f *flow) takeTurns(w *worker, s stages, ticket int64) error {
 		}
 		switch {
 		case w.failure != nil && w.failureLine >= 0:
-			return inputError{fmt.Errorf("%s:%d: %w", w.batch.File.Name, w.batch.firstLine+int64(w.failureLine), w.failure)}
+			return f.failAt(w, ticket)
 		case w.failure != nil:
 			return w.failure
 		case last:
@@ -224,4 +235,24 @@ func (f *flow) takeTurns(w *worker, s stages, ticket int64) error {
 		w.split()
 		s.prepare()
 	}
+}
+
+// failAt ends the run or, if such a file is to be skipped, only the file.
+func (f *flow) failAt(w *worker, ticket int64) error {
+	file := w.batch.File
+	err := fmt.Errorf("%s:%d: %w", file.Name, w.batch.firstLine+int64(w.failureLine), w.failure)
+	if _, inFile := errors.AsType[unreadable](err); !inFile || f.reader.Skip == nil || !f.reader.Skip(file.Number, err) {
+		return inputError{err}
+	}
+	f.skipped = file
+	return f.passTurns(ticket)
+}
+
+// passTurns is for the holder of the turn to be judged.
+func (f *flow) passTurns(ticket int64) error {
+	if f.sifting.leave(); !f.writing.enter(ticket) {
+		return errHalted
+	}
+	f.writing.leave()
+	return nil
 }

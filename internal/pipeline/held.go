@@ -55,7 +55,7 @@ func (p *Pipeline) newHeldRows() (*heldRows, error) {
 	if err != nil {
 		return nil, scratchError(err)
 	}
-	h := &heldRows{before: p.Counts().Rows(), scratch: scratch, notes: spill.NewWriter[note](scratch), groups: spill.NewWriter[caps.Group](scratch)}
+	h := &heldRows{before: p.Counts().Rows() - p.resumedAt, scratch: scratch, notes: spill.NewWriter[note](scratch), groups: spill.NewWriter[caps.Group](scratch)}
 	if !p.repeatable {
 		if h.spool, err = newSpool(scratch.Dir()); err != nil {
 			scratch.Close()

@@ -56,6 +56,8 @@ type Config struct {
 	// all that the seen set has judged has reached the sinks. It is then also called if the context ends.
 	Checkpoint      func() error
 	CheckpointEvery time.Duration
+	// BetweenFiles has a checkpoint wait for the end of a path. Held rows are then judged before it.
+	BetweenFiles bool
 }
 
 // A Pipeline is one run.
@@ -65,8 +67,9 @@ type Pipeline struct {
 	repeatable bool        // the input can be read again
 	holding    atomic.Bool // held is not nil
 	held       *heldRows
-	begun      int  // the number of the file that the sinks are in
-	passed     bool // rows have reached the sinks since the last checkpoint
+	begun      int   // the number of the file that the sinks are in
+	resumedAt  int64 // the rows before the last pause
+	passed     bool  // rows have reached the sinks since the last checkpoint
 
 	counting sync.Mutex
 	counts   Counts
@@ -89,6 +92,22 @@ func (p *Pipeline) Counts() Counts {
 // Run passes all rows to the sinks, and closes the Reader. Once it returns, neither the seen set nor
 // a sink is called again, although a worker may still be waiting for input.
 func (p *Pipeline) Run(ctx context.Context) error {
+	for {
+		if p.BetweenFiles && p.CheckpointEvery > 0 {
+			p.Reader.PauseEvery(p.CheckpointEvery)
+		}
+		if err := p.runToPause(ctx); err != nil || !p.BetweenFiles || !p.Reader.Resume() {
+			return err
+		}
+		if err := p.Checkpoint(); err != nil {
+			return err
+		}
+		p.held, p.resumedAt = nil, p.Counts().Rows()
+		p.holding.Store(false)
+	}
+}
+
+func (p *Pipeline) runToPause(ctx context.Context) error {
 	_, p.repeatable = p.Reader.Again()
 	first := startFlow(ctx, p.Reader, p.Threads, func(w *worker) stages { return &firstPass{Pipeline: p, worker: w} })
 	err := cmp.Or(p.checkpointUntilDone(ctx, first), first.wait())
@@ -111,7 +130,7 @@ func (p *Pipeline) Run(ctx context.Context) error {
 
 // checkpointUntilDone takes a last checkpoint if it is the run's own context that ends the flow.
 func (p *Pipeline) checkpointUntilDone(ctx context.Context, f *flow) error {
-	if p.CheckpointEvery == 0 {
+	if p.CheckpointEvery == 0 || p.BetweenFiles {
 		return nil
 	}
 	for tick := time.Tick(p.CheckpointEvery); f.ctx.Err() == nil; {

@@ -110,7 +110,11 @@ func (r *replay) winners(gate dedup.Gate) func([]dedup.Verdict, []uint64) error 
 func (r *replay) fromInput(ctx context.Context) error {
 	reader, _ := r.Reader.Again()
 	r.skip = r.held.before
-	err := startFlow(ctx, reader, r.Threads, func(w *worker) stages { return &secondPass{replay: r, worker: w} }).wait()
+	second := startFlow(ctx, reader, r.Threads, func(w *worker) stages { return &secondPass{replay: r, worker: w} })
+	err := second.wait()
+	if err == nil {
+		<-second.closed
+	}
 	if _, badInput := errors.AsType[inputError](err); badInput {
 		return changedError(err) // the first pass got further
 	}

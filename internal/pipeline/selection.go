@@ -34,9 +34,9 @@ type List interface {
 // A Shard is share Index, from 1, of Count. The zero value is everything.
 type Shard struct{ Index, Count int }
 
-// shareOf returns the share of count that a key belongs to. Machines that run different releases
+// ShardOf returns the shard, from 1, of count that a key belongs to. Machines that run different releases
 // must agree on it, so it never changes.
-func shareOf(key []byte, count int) int {
+func ShardOf(key []byte, count int) int {
 	host := bytes.TrimSuffix(normalize.Host(key), []byte("."))
 	if len(host) == 0 {
 		return 1
@@ -70,7 +70,7 @@ func (s *Selection) judgeAll(b *Batch, scratch *[]byte) {
 // judge returns Filtered, Always, or Unique for a key that is left to the seen set.
 func (s *Selection) judge(key []byte, scratch *[]byte) Status {
 	switch {
-	case s.Shard.Count > 1 && shareOf(key, s.Shard.Count) != s.Shard.Index,
+	case s.Shard.Count > 1 && ShardOf(key, s.Shard.Count) != s.Shard.Index,
 		len(s.Include) > 0 && !matchesAny(s.Include, key, scratch),
 		matchesAny(s.Exclude, key, scratch):
 		return Filtered

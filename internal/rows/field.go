@@ -106,11 +106,11 @@ func NumberedNames(width int) []string {
 }
 
 // SameName compares column names, case and spaces aside.
-func SameName(a, b string) bool {
-	squeeze := func(name string) string {
-		return strings.Join(strings.Fields(string(normalize.Trim([]byte(name)))), "")
-	}
-	return strings.EqualFold(squeeze(a), squeeze(b))
+func SameName(a, b string) bool { return a == b || FoldName(a) == FoldName(b) }
+
+// FoldName returns what names that are the same have in common.
+func FoldName(name string) string {
+	return strings.ToLower(strings.ToUpper(strings.Join(strings.Fields(string(normalize.Trim([]byte(name)))), "")))
 }
 
 // Judge makes keys with the default rules, whatever the run's own are, so that input is read the same

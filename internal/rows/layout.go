@@ -48,7 +48,8 @@ const (
 type Options struct {
 	source.Config
 	Format    Format
-	Column    string // a name, a number from 1, or a dotted JSON path
+	Column    string   // a name, a number from 1, or a dotted JSON path
+	Columns   []string // if there are several, each file has the last that it can as its Column
 	Delimiter byte
 	HasHeader bool
 	NoHeader  bool
@@ -104,10 +105,12 @@ type Stored interface {
 
 // A File is one input, or one member of a zip.
 type File struct {
-	Name   string // for messages
-	Number int    // from 1, in the order of reading
-	InZip  bool
-	Layout *Layout
+	Name           string // for messages
+	Number         int    // from 1, in the order of reading
+	Path           string // on disk; a member has that of its zip
+	Compression    string // that was undone, or ""
+	InZip, IsSheet bool
+	Layout         *Layout
 
 	// Reader.Accept may set these: the cells that must be equal in repeats, and the one that ranks them.
 	Also   []Field

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"sync"
 	"time"
 
@@ -30,6 +29,8 @@ const (
 type Reader struct {
 	// Accept, if not nil, is given each file before its first chunk is read, and may refuse it.
 	Accept func(*File) error
+	// Skip, if not nil, is told of a file that cannot be read to its end, and says whether to go on.
+	Skip func(number int, err error) bool
 
 	options Options
 	inputs  *source.List
@@ -37,12 +38,12 @@ type Reader struct {
 
 	first   *File   // that has rows, once First has returned it
 	skipped []*File // the empty ones before it, until each has had its chunk
-	earlier *Layout // of the last file that has rows
+	position
+	resumed position // at the last pause
 
-	opened    int
-	file      *File
-	accepted  bool // and so it is the file that chunks come from
-	announced bool // it has had a chunk
+	file      *File // nil between two
+	accepted  bool  // and so it is the file that chunks come from
+	announced bool  // it has had a chunk
 	input     *source.Input
 	decoder   Decoder // nil if the rows end with lines
 	ended     error   // why input has no more: io.EOF, or a failure
@@ -50,6 +51,7 @@ type Reader struct {
 	// pending is the start of the next chunk. It lies in the sample, in long or in carried.
 	pending []byte
 	carried []byte
+	sample  []byte
 
 	// long holds rows that outgrow a sample or a chunk's own buffer. There is only one, so that memory
 	// does not multiply by the number of chunks. It is made on first use, since the collector lets
@@ -58,8 +60,7 @@ type Reader struct {
 	longLent sync.Mutex
 }
 
-// NewReader returns a reader of paths, in which "-" is stdin. It fails at once if one is missing or
-// is a folder.
+// NewReader returns a reader of paths, in which "-" is stdin. It fails at once if one is missing.
 func NewReader(paths []string, stdin io.Reader, options Options, detect Detector) (*Reader, error) {
 	options.MaxRow = cmp.Or(options.MaxRow, DefaultMaxRow)
 	options.ChunkSize = cmp.Or(options.ChunkSize, DefaultChunkSize)
@@ -70,67 +71,8 @@ func NewReader(paths []string, stdin io.Reader, options Options, detect Detector
 	return &Reader{options: options, inputs: inputs, detect: detect}, nil
 }
 
-// Again returns a reader that starts over, or false unless all inputs are regular files. Its rows are
-// the same if the files are, but its chunks may end elsewhere.
-func (r *Reader) Again() (*Reader, bool) {
-	inputs, ok := r.inputs.Again()
-	if !ok {
-		return nil, false
-	}
-	return &Reader{Accept: r.Accept, options: r.options, inputs: inputs, detect: r.detect}, true
-}
-
-// Follow has the Reader take its first file as if it came after the given one.
-func (r *Reader) Follow(file *File) { r.earlier, r.opened = file.Layout, file.Number }
-
 // Progress returns the bytes read, before any decompression, and their total, or -1 if unknown.
 func (r *Reader) Progress() (done, total int64) { return r.inputs.Progress() }
-
-// First reads as far as it must to return the first file that has rows. If none has, it returns the
-// first that is not blank, or else an empty list.
-func (r *Reader) First() (*File, error) {
-	for r.first == nil {
-		switch err := r.openNext(); {
-		case errors.Is(err, io.EOF):
-			r.first = &File{Layout: EmptyLayout()}
-			for _, file := range slices.Backward(r.skipped) {
-				if file.Layout.Format != "" {
-					r.first = file
-				}
-			}
-			r.file, r.ended, r.pending = nil, io.EOF, nil
-		case err != nil:
-			return nil, err
-		case r.file.Layout.Empty:
-			r.skipped = append(r.skipped, r.file)
-		default:
-			r.first = r.file
-		}
-	}
-	return r.first, nil
-}
-
-// EmptyLayout returns the layout of a blank file, which has no format.
-func EmptyLayout() *Layout {
-	layout := NewLayout(Line, "\n")
-	layout.Empty = true
-	return layout
-}
-
-// openNext opens the next file and leaves pending at its first row, or returns io.EOF.
-func (r *Reader) openNext() error {
-	r.closeDecoder()
-	r.accepted, r.announced = false, false
-	input, err := r.inputs.Next()
-	if err != nil {
-		return err
-	}
-	r.input, r.opened = input, r.opened+1
-	if err := r.detectFile(); err != nil {
-		return r.placeError(err)
-	}
-	return nil
-}
 
 func (r *Reader) placeError(err error) error {
 	if lineErr, ok := errors.AsType[*lineError](err); ok {
@@ -142,7 +84,10 @@ func (r *Reader) placeError(err error) error {
 func (r *Reader) detectFile() error {
 	r.longLent.Lock()
 	defer r.longLent.Unlock()
-	r.ended, r.pending = nil, make([]byte, 0, sampleSize+endingRoom)
+	if r.sample == nil {
+		r.sample = make([]byte, 0, sampleSize+endingRoom)
+	}
+	r.ended, r.pending = nil, r.sample
 	for want := sampleSize; ; {
 		if r.input.BinaryStart == nil {
 			r.readSample(want)
@@ -152,7 +97,7 @@ func (r *Reader) detectFile() error {
 		s := Sample{Data: r.pending, Input: r.input, Options: r.options, Whole: r.ended != nil && !failed, Earlier: r.earlier}
 		s.Full = failed || len(s.Data) > max(r.options.MaxRow+endingRoom, sampleSize)
 		s.Stalled = r.ended == nil && len(s.Data) < want
-		reading, err := r.detect(s)
+		reading, err := r.detectByColumns(s)
 		if failed && err != nil {
 			return r.ended
 		}
@@ -171,7 +116,7 @@ func (r *Reader) detectFile() error {
 }
 
 func (r *Reader) begin(reading Reading) {
-	r.file = &File{Name: r.input.Name, Number: r.opened, InZip: r.input.InZip, Layout: reading.Layout}
+	r.file = &File{Name: r.input.Name, Number: r.opened, Path: r.input.Path, Compression: r.input.Compression, InZip: r.input.InZip, IsSheet: r.input.IsSheet, Layout: reading.Layout}
 	if !reading.Layout.Empty {
 		r.earlier = reading.Layout
 	}
@@ -214,12 +159,14 @@ func (r *Reader) Next(c *Chunk) error {
 		return err
 	}
 	c.base = r.options.Base
-	if len(r.skipped) > 0 {
+	for len(r.skipped) > 0 {
 		file := r.skipped[0]
 		r.skipped = r.skipped[1:]
-		r.aim(c, file).data = nil
-		c.start()
-		return r.accept(file)
+		if err := r.accept(file); !errors.Is(err, ErrPassOver) {
+			r.aim(c, file).data = nil
+			c.start()
+			return err
+		}
 	}
 	for {
 		if err := r.reachRows(); err != nil {
@@ -238,33 +185,6 @@ func (r *Reader) Next(c *Chunk) error {
 		}
 		whole.Release()
 	}
-}
-
-// reachRows leaves the Reader in an accepted file that has more to give.
-func (r *Reader) reachRows() error {
-	if r.file == nil {
-		return io.EOF
-	}
-	if r.announced && r.ended != nil && len(r.pending) == 0 {
-		if !errors.Is(r.ended, io.EOF) {
-			return r.placeError(r.ended)
-		}
-		if err := r.openNext(); err != nil {
-			return err
-		}
-	}
-	if r.accepted {
-		return nil
-	}
-	r.accepted = true
-	return r.accept(r.file)
-}
-
-func (r *Reader) accept(file *File) error {
-	if r.Accept == nil {
-		return nil
-	}
-	return r.Accept(file)
 }
 
 // aim returns the chunk that is to take the next bytes of file for c.

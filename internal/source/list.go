@@ -19,10 +19,15 @@ import (
 // A List opens the inputs of a run, one after the other. Only Progress may be called beside its other
 // methods.
 type List struct {
+	// Pauses, if not nil, is asked between two paths whether the list ends there, until Resume.
+	Pauses func() bool
+
 	config Config
 	stdin  io.Reader
 	paths  []string
 	opened int // of the paths
+	start  int // the first of them since a pause
+	paused bool
 	choice *memberChoice
 
 	file    *os.File   // that is open; nil for standard input
@@ -36,15 +41,14 @@ type List struct {
 	sizes      []int64 // of the files that were read to their end
 	limits     []int64 // the sizes of the list that this one repeats
 
-	decompressors decompressors
-	blocks        blockPool
+	decompressors *decompressors
+	blocks        *blockPool
 
 	total int64
 	done  atomic.Int64
 }
 
-// NewList returns a list of paths, in which "-" is stdin. It fails at once if one is missing or is a
-// folder.
+// NewList returns a list of paths, in which "-" is stdin. It fails at once if one is missing.
 func NewList(paths []string, stdin io.Reader, config Config) (*List, error) {
 	config.MaxWindow, stdin = cmp.Or(config.MaxWindow, MaxWindow), cmp.Or(config.Stream, stdin)
 	l, err := newList(paths, stdin, config)
@@ -73,18 +77,22 @@ func NewList(paths []string, stdin io.Reader, config Config) (*List, error) {
 
 func newList(paths []string, stdin io.Reader, config Config) (*List, error) {
 	choice, err := newMemberChoice(config.Members)
-	return &List{
-		config: config, stdin: stdin, paths: paths, choice: choice, stdinStart: -1,
-		decompressors: decompressors{maxWindow: config.MaxWindow},
-		blocks:        blockPool{blockSize: cmp.Or(config.ReadAhead, defaultReadAhead) / blocks},
-	}, err
+	if err != nil {
+		return nil, err
+	}
+	for i, pattern := range config.Members {
+		choice.matched[i] = slices.Contains(config.Matched, pattern)
+	}
+	l := &List{config: config, stdin: stdin, paths: paths, choice: choice, stdinStart: -1}
+	l.renewBuffers()
+	return l, nil
 }
 
 // Next closes the input that it returned last and opens the next, or returns io.EOF.
 func (l *List) Next() (*Input, error) {
 	if l.current != nil {
 		if err := l.current.finish(); err != nil {
-			return nil, NameError(l.current.Name, err)
+			return nil, l.giveUp(NameError(l.current.Name, err))
 		}
 		if l.zip == nil && l.book == nil {
 			l.endFile()
@@ -98,6 +106,10 @@ func (l *List) Next() (*Input, error) {
 			err = l.openSheet()
 		case l.zip != nil:
 			err = l.openMember()
+		case l.opened > l.start && l.opened < len(l.paths) && l.Pauses != nil && l.Pauses():
+			l.paused = true
+			l.decompressors.dropLarge()
+			return nil, io.EOF
 		case l.opened < len(l.paths):
 			l.opened++
 			err = l.openFile(l.paths[l.opened-1])
@@ -108,16 +120,67 @@ func (l *List) Next() (*Input, error) {
 		if err == nil {
 			err = l.openWorkbook()
 		}
-		if err != nil {
-			l.Close()
+		if err != nil && (l.zip == nil || l.current == nil || l.current.Reader == nil) {
+			return nil, l.giveUp(err)
+		} else if err != nil { // the next member may be sound
 			return nil, err
 		}
 	}
 	return l.current, nil
 }
 
+// giveUp leaves the path that is open, so that Next can go on with the one after it.
+func (l *List) giveUp(err error) error {
+	if l.zip != nil {
+		err = restLost{err, l.zipName}
+	}
+	l.leavePath()
+	return err
+}
+
+// A restLost is an error after which no more of a zip is read.
+type restLost struct {
+	error
+	zip string
+}
+
+func (e restLost) Unwrap() error { return e.error }
+
+// EndsZip returns the name of the zip whose later members are lost to err, or "".
+func EndsZip(err error) string {
+	lost, _ := errors.AsType[restLost](err)
+	return lost.zip
+}
+
+// Abandon spares Next the rest of the current input, unless more members lie behind it.
+func (l *List) Abandon() {
+	if l.current != nil && l.zip == nil && l.book == nil {
+		l.leavePath()
+	}
+}
+
+func (l *List) leavePath() {
+	if l.current == nil || l.current.stored == nil || l.current.ahead != nil { // a read ahead may still be using them
+		l.renewBuffers()
+	}
+	l.sizes = append(l.sizes, math.MaxInt64)
+	l.Close()
+}
+
+func (l *List) renewBuffers() {
+	l.decompressors = &decompressors{maxWindow: l.config.MaxWindow}
+	l.blocks = &blockPool{blockSize: cmp.Or(l.config.ReadAhead, defaultReadAhead) / blocks}
+}
+
+// Resume reports whether the list has ended at a pause, and then goes on.
+func (l *List) Resume() bool {
+	wasPaused := l.paused
+	l.start, l.paused = l.opened, false
+	return wasPaused
+}
+
 func (l *List) newInput(name string) *Input {
-	l.current = &Input{Name: name, InZip: l.zip != nil, tempDir: l.config.TempDir, done: &l.done, closed: make(chan struct{})}
+	l.current = &Input{Name: name, Path: l.paths[l.opened-1], InZip: l.zip != nil, tempDir: l.config.TempDir, done: &l.done, closed: make(chan struct{})}
 	return l.current
 }
 
@@ -156,7 +219,7 @@ func (l *List) openFile(path string) (err error) {
 	if regular {
 		input.stored, _ = raw.(*os.File)
 	}
-	if err := input.begin(stored, &l.decompressors, &l.config, &l.blocks); err != nil {
+	if err := input.begin(stored, l.decompressors, &l.config, l.blocks); err != nil {
 		return NameError(name, err)
 	}
 	input.readByPosition(stored, limited)
@@ -174,7 +237,7 @@ func (l *List) openMember() error {
 	} else if err != nil {
 		return NameError(l.zipName, err)
 	}
-	input, d := l.newInput(l.zipName+":"+l.zip.member.name), &l.decompressors
+	input, d := l.newInput(l.zipName+":"+l.zip.member.name), l.decompressors
 	content, free, err := l.zip.content(d, input.closed)
 	if err != nil {
 		return NameError(input.Name, err)
@@ -182,7 +245,8 @@ func (l *List) openMember() error {
 	if !free {
 		d = nil
 	}
-	if err := input.begin(bufio.NewReader(content), d, &l.config, &l.blocks); err != nil {
+	if err := input.begin(bufio.NewReader(content), d, &l.config, l.blocks); err != nil {
+		input.Reader = content
 		return hint.With(NameError(input.Name, err), "%s, or choose other files of the zip with --member", hint.Of(err))
 	}
 	return nil
@@ -193,14 +257,18 @@ func (l *List) endFile() {
 	l.Close()
 }
 
-// Again returns a list that starts over, or false unless all inputs are regular files. It reads no more
+// Again returns a list that starts over from the last pause, or false unless all inputs are regular files. It reads no more
 // of a file than l found in it, so one that has grown since gives the same content.
 func (l *List) Again() (*List, bool) {
 	if l.total < 0 || slices.Contains(l.paths, "-") && l.stdinStart < 0 {
 		return nil, false
 	}
-	again, _ := newList(l.paths, l.stdin, l.config)
-	again.total, again.limits = l.total, slices.Clone(l.sizes)
+	paths, config := l.paths[l.start:], l.config
+	if config.Matched = config.Members; l.paused {
+		paths = l.paths[l.start:l.opened]
+	}
+	again, _ := newList(paths, l.stdin, config)
+	again.total, again.limits = l.total, slices.Clone(l.sizes[l.start:])
 	if file, ok := l.stdin.(*os.File); ok && l.stdinStart >= 0 {
 		again.stdin = io.NewSectionReader(file, l.stdinStart, math.MaxInt64-l.stdinStart)
 	}
@@ -224,6 +292,9 @@ func (l *List) closeCurrent() {
 	if l.current == nil {
 		return
 	}
+	if l.current.unclaimed {
+		_ = l.current.seekable.Close()
+	}
 	if l.current.inPlace {
 		l.file = nil
 	}
@@ -236,7 +307,9 @@ func (l *List) sizeOf(path string) (int64, error) {
 	var info fs.FileInfo
 	var err error
 	if path != "-" {
-		info, err = os.Stat(path)
+		if info, err = os.Stat(path); err != nil && isLink(path) {
+			return 0, nil // reading will report it, in its turn
+		}
 	} else if file, ok := l.stdin.(*os.File); ok {
 		info, err = file.Stat()
 	} else {
@@ -249,12 +322,15 @@ func (l *List) sizeOf(path string) (int64, error) {
 		return 0, hint.With(errors.New("is not a file"), "pipe URLs in, as in echo URL | urlsieve")
 	case err != nil:
 		return 0, err
-	case info.IsDir():
-		return 0, hint.With(errors.New("is a folder"), "name the files in it, as in DIR/*.csv")
-	case info.Mode().IsRegular():
+	case info.Mode().IsRegular(), info.IsDir(): // a folder is one that could not be listed
 		return info.Size(), nil
 	}
 	return -1, nil
+}
+
+func isLink(path string) bool {
+	_, err := os.Readlink(path)
+	return err == nil
 }
 
 func displayName(path string) string {

@@ -10,8 +10,16 @@ import (
 )
 
 // Seekable returns the content of an input that has not been read from, as a file. A pipe or an archive
-// is first copied to a temporary one. The caller closes the file, which outlives the Input.
-func (s *Input) Seekable() (*os.File, error) {
+// is first copied to a temporary one. The caller closes the file, which outlives the Input, or calls Unclaim.
+func (s *Input) Seekable() (_ *os.File, err error) {
+	if s.seekable == nil {
+		s.seekable, err = s.makeSeekable()
+	}
+	s.unclaimed = false
+	return s.seekable, err
+}
+
+func (s *Input) makeSeekable() (*os.File, error) {
 	if file := s.stored; file != nil {
 		s.inPlace = true
 		return file, nil
@@ -29,6 +37,9 @@ func (s *Input) Seekable() (*os.File, error) {
 	}
 	return file, nil
 }
+
+// Unclaim leaves the file from Seekable to be closed with the Input.
+func (s *Input) Unclaim() { s.unclaimed = true }
 
 // Advance counts n more bytes of the file from Seekable as read, unless copying it counted them.
 func (s *Input) Advance(n int64) {

@@ -21,6 +21,7 @@ const MaxWindow = 128 << 20
 type Config struct {
 	Encoding  encoding.Encoding
 	Members   []string  // patterns of the files to read in a zip; none is all
+	Matched   []string  // those of them that have chosen a file of a folder
 	MaxWindow int       // bytes of history that an archive may ask for
 	ReadAhead int       // bytes that are read or decompressed before they are asked for
 	TempDir   string    // for Seekable
@@ -35,16 +36,20 @@ type Config struct {
 // An Input is the content of one file, or of one member of a zip.
 type Input struct {
 	io.Reader
-	Name     string // for messages; a member's is ZIP:MEMBER
-	InZip    bool
-	IsSheet  bool              // of a workbook; it is CSV, and InZip
-	IsURL    bool              // it was given in place of a file
-	Recoded  bool              // from another encoding
-	Encoding encoding.Encoding // that a List decoded it from, or nil
-	Warning  error             // about what is left out beside it
+	Name        string // for messages; a member's is ZIP:MEMBER
+	Path        string // as the List was given it
+	Compression string // that was undone, or ""
+	InZip       bool
+	IsSheet     bool              // of a workbook; it is CSV, and InZip
+	IsURL       bool              // it was given in place of a file
+	Recoded     bool              // from another encoding
+	Encoding    encoding.Encoding // that a List decoded it from, or nil
+	Warning     error             // about what is left out beside it
 	// BinaryStart is nil for text, and else the first bytes of a file that is read through Seekable.
 	BinaryStart []byte
 
+	unclaimed  bool
+	seekable   *os.File // that Seekable returned
 	stored     *os.File // a regular file that holds the content as it is, or nil
 	isWorkbook bool
 	inPlace    bool       // Seekable gave it away
@@ -60,7 +65,7 @@ type Input struct {
 func (s *Input) begin(stored *bufio.Reader, d *decompressors, config *Config, blocks *blockPool) error {
 	text := stored
 	if name := compressionOf(peekStart(stored)); name != "" && d != nil {
-		text, s.stored = bufio.NewReader(d.open(name, stored, s.closed)), nil
+		text, s.stored, s.Compression = bufio.NewReader(d.open(name, stored, s.closed)), nil, name
 	}
 	if s.isWorkbook = config.OpenWorkbook != nil && isWorkbook(s.Name, text); s.isWorkbook {
 		s.Reader, s.unpackers = text, d

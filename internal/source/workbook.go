@@ -119,7 +119,7 @@ func (l *List) openSheet() error {
 	if sheet.Warning != nil {
 		input.Warning = NameError(whole.Name, sheet.Warning)
 	}
-	input.ahead = startReadAhead(sheet.CSV, &l.blocks, input.closed)
+	input.ahead = startReadAhead(sheet.CSV, l.blocks, input.closed)
 	input.Reader = input.ahead
 	return nil
 }

@@ -65,7 +65,7 @@ func (c *memberChoice) checkAllMatched() error {
 	case i < 0:
 		return nil
 	case len(c.examples) == 0:
-		return hint.With(hint.Usagef("--member %q matches nothing, since no input is a zip that holds files", c.patterns[i]), "leave out --member")
+		return hint.With(hint.Usagef("--member %q matches nothing, since no input is a folder or a zip that holds files", c.patterns[i]), "leave out --member")
 	}
-	return hint.With(hint.Usagef("--member %q matches no file of a zip, and no sheet", c.patterns[i]), "among its files are %.400s", strings.Join(c.examples, ", "))
+	return hint.With(hint.Usagef("--member %q matches no file of a folder or a zip, and no sheet", c.patterns[i]), "among its files are %.400s", strings.Join(c.examples, ", "))
 }

@@ -26,7 +26,7 @@ func openFiles(f *folder, cfg Config) (*files, error) {
 			return nil, err
 		}
 	}
-	s := &files{folder: f, layout: cfg.Layout, durable: cfg.Durable, syncer: syncer{syncAll: syncFileSystem}}
+	s := &files{folder: f, layout: cfg.Layout, durable: cfg.Durable, syncer: syncer{syncAll: durable.SyncFileSystem}}
 	if cfg.Durable {
 		s.syncer.folder, _ = os.Open(f.dir) // without it, each file is synced
 	}

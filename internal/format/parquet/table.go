@@ -61,7 +61,7 @@ func Open(s rows.Sample, choose Chooser) (rows.Reading, error) {
 		err = t.findColumns(s, choose)
 	}
 	if err != nil {
-		_ = handle.Close()
+		s.Input.Unclaim()
 		return rows.Reading{}, err
 	}
 	named, err := os.Stat(t.file.name)

@@ -1,4 +1,4 @@
-package store
+package durable
 
 import (
 	"errors"
@@ -19,10 +19,10 @@ var syncfsTellsErrors = sync.OnceValue(func() bool {
 	return major > 5 || major == 5 && minor >= 8
 })
 
-// syncFileSystem syncs all that is on the file system of folder, and fails if any write there has
+// SyncFileSystem syncs all that is on the file system of folder, and fails if any write there has
 // failed since folder was opened or last synced. It refuses network and FUSE mounts, where the call
 // may do nothing.
-func syncFileSystem(folder *os.File) error {
+func SyncFileSystem(folder *os.File) error {
 	var mount unix.Statfs_t
 	if err := unix.Fstatfs(int(folder.Fd()), &mount); err != nil {
 		return err
