@@ -36,7 +36,7 @@ func newHop(c *Call, req *request, r *reply, sent time.Time) *Hop {
 		URL: req.at, Sent: sent, RemoteIP: c.conn.remote, Status: r.status, Label: labelOf(r.header),
 		request: req, reply: r, raw: rawBody{call: c, body: r.body}, codings: codingsOf(r),
 	}
-	h.IsDateWeak, h.Variant = h.hasWeakDate(), h.variant(strings.Join(h.varying(), ","))
+	h.IsDateWeak, h.Variant = h.Status/100 == 2 && h.hasWeakDate(), h.variant(strings.Join(h.varying(), ","))
 	if isRedirect(h.Status) {
 		h.Location = cmp.Or(r.header["Location"]...)
 	}

@@ -52,7 +52,7 @@ func (h *Hop) Confirms(held task.Label) (renewed task.Label, ok bool) {
 		held.ETag = h.ETag
 	}
 	if h.LastModified != "" && h.LastModified != held.LastModified {
-		held.LastModified, held.IsDateWeak = h.LastModified, h.IsDateWeak
+		held.LastModified, held.IsDateWeak = h.LastModified, h.hasWeakDate()
 	}
 	if held.Variant == "" {
 		held.Variant = h.Variant

@@ -50,8 +50,8 @@ func TestWebDatasetLoadsTheShards(t *testing.T) {
 		table += r.URL + row + "\n"
 	}
 	flags := []string{"--layout", "tar", "--caption", "caption", "--verify", "md5", "--out-dir"}
-	r.fetch(table, append(flags, "pictures", "--accept", "image/jpeg,image/png,image/webp")...).exits(3).says("3 ok", "(checksum)")
-	r.fetch(table, append(flags, "all")...).exits(3).says("10 ok")
+	r.fetch(table, append(flags, "pictures", "--accept", "image/jpeg,image/png,image/webp")...).exits(3).says("7 URLs failed (type)", "1 URL failed (checksum)")
+	r.fetch(table, append(flags, "all")...).exits(3).says("1 of the 1 failed")
 
 	load := exec.Command(python, "-c", `
 import webdataset as wds

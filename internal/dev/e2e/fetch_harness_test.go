@@ -140,7 +140,7 @@ func holdPages(release <-chan struct{}) http.HandlerFunc {
 		w.(http.Flusher).Flush()
 		select {
 		case <-release:
-			fmt.Fprint(w, "second half")
+			fmt.Fprint(w, "second half of ", r.URL.Path)
 		case <-r.Context().Done():
 		}
 	}
