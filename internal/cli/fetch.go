@@ -14,7 +14,7 @@ func newFetchCommand() *command {
 	return &command{
 		Command: flags.Command{
 			Name:     "fetch",
-			Operands: "[FILE...]",
+			Operands: "[URL|FILE...]",
 			Summary:  "download each unseen URL, and write a report",
 			Examples: []flags.Example{
 				{Purpose: "Save each page once, under downloads/", Line: "urlsieve fetch links.csv -o report.csv"},

@@ -80,7 +80,7 @@ func (o *fetchOptions) warnings(result *job.Result) (warnings []error) {
 		warnings = append(warnings, hint.With(errors.New("--stop-after ended the run with URLs left, and the next would start from the top"),
 			"with --state DIR, it goes on from here"))
 	}
-	if o.crawl.IfChanged && o.Seen.TTL == 0 && t.Queued == 0 && result.Duplicates > 0 {
+	if o.crawl.IfChanged && o.Seen.TTL == 0 && len(o.Keys.Also) == 0 && t.Queued == 0 && result.Duplicates > 0 {
 		warnings = append(warnings, hint.With(errors.New("no URL was due, so --if-changed checked none"),
 			"--ttl says when a fetched URL is due again, as in --ttl 12h"))
 	}

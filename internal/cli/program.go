@@ -18,7 +18,7 @@ var exitCodes = []flags.Term{
 	{Name: "0", Value: "done"},
 	{Name: "1", Value: "failed"},
 	{Name: "2", Value: "wrong usage, or a URL column that cannot be found"},
-	{Name: "3", Value: "fetch finished, but some URLs failed, in this run or in one beside it on Redis; blocked and invalid ones only warn"},
+	{Name: "3", Value: "fetch finished, but some URLs failed, in this run or in one beside it on Redis; blocked and invalid ones only warn. For discover, some source failed"},
 	{Name: "129, 130, 143", Value: "stopped by SIGHUP, SIGINT or SIGTERM"},
 	{Name: "141", Value: "the reader of the output went away; nothing is printed"},
 }
@@ -43,9 +43,11 @@ var statsFields = []flags.Term{
 	{Name: "merged", Value: "fetch only: URLs that took the result of another's download, under --merge-redirects; absent if none"},
 	{Name: "elsewhere", Value: "fetch only: rows among the duplicates that another run on Redis ended while this one had them queued; absent if none"},
 	{Name: "unfinished", Value: "fetch only: URLs that were read, but had no result when the run stopped"},
+	{Name: "left", Value: "fetch only: URLs that were due, and that --stop-after, --limit or --max-per left for another run; absent if there are none, or their number is not known"},
 	{Name: "will_retry, given_up", Value: "fetch only: failed URLs that a rerun with the same state tries again, and those past --give-up"},
 	{Name: "failures, statuses", Value: "fetch only: failed URLs by kind of error, and those of the kind http by status"},
 	{Name: "hosts", Value: "fetch only: failed URLs for each of the five hosts with the most"},
+	{Name: "sources, failed_sources", Value: "discover only: the sitemaps, indexes and feeds that were read to their end, and the sources that failed"},
 }
 
 // A command is a row of the flag table, and what carries it out. Its flags write into options that
@@ -61,6 +63,7 @@ func newCommands() []*command {
 	return []*command{
 		newFilterCommand(),
 		newFetchCommand(),
+		newDiscoverCommand(),
 		newNormalizeCommand(),
 		newExplainCommand(),
 		newTuneCommand(),

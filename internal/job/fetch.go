@@ -27,17 +27,21 @@ type FetchOptions struct {
 // Fetch downloads each unseen URL, and writes the report. When ctx ends it starts no more requests,
 // and when abort ends it drops those in flight.
 func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Result {
-	o.Seen.SettleEach = true
+	o.Seen.SettleEach, o.Input.TakesURLs = true, true
+	var forTurns []share
+	if o.takesTurns(f.StopAfter) {
+		forTurns = []share{{"taking turns", crawl.RotaMemory}}
+	}
 	if o.Seen.DryRun {
-		return carryOut(ctx, o, command{product: lines, sifts: true, folders: []string{f.Fetch.Dir}}, w, func(r *run) error {
+		return carryOut(ctx, o, command{product: lines, sifts: true, folders: []string{f.Fetch.Dir}, memory: forTurns}, w, func(r *run) error {
 			if err := r.foretellDueAgain(&f.Fetch); err != nil {
 				return err
 			}
-			return r.listURLs()
+			return r.listURLs(f.StopAfter)
 		})
 	}
 	f.Fetch.TempDir, f.Fetch.Durable, f.Fetch.KeepPartial = o.Seen.TempDir, o.isLasting(), o.Seen.StateDir != ""
-	c := command{product: report, sifts: true, folders: []string{f.Fetch.Dir}, target: reportTarget(f.Report), memory: []share{{"downloading", f.Fetch.Memory()}}}
+	c := command{product: report, sifts: true, folders: []string{f.Fetch.Dir}, target: reportTarget(f.Report), memory: append(forTurns, share{"downloading", f.Fetch.Memory()})}
 	return carryOut(ctx, o, c, w, func(r *run) error { return withFetchHint(r.download(abort, f)) })
 }
 
@@ -46,12 +50,14 @@ func reportTarget(style crawl.Style) format.Target {
 }
 
 // listURLs is a dry run. It leaves --output alone, since that names the report of the real runs.
-func (r *run) listURLs() error {
+func (r *run) listURLs(stopAfter time.Duration) error {
 	file, err := r.out.create("-", output.Grow)
 	if err != nil {
 		return err
 	}
-	if err := r.pass(r.sieve.Config, output.Lines(file, pipeline.NewRows, output.Line("url", false))); err != nil {
+	r.warnOfIndexes()
+	pass := func(sink pipeline.Sink) error { return r.pass(r.sieve.Config, sink) }
+	if err := r.inTurn(output.Lines(file, pipeline.NewRows, output.Line("url", false)), stopAfter, nil, pass); err != nil {
 		return err
 	}
 	return r.commit()
@@ -59,7 +65,7 @@ func (r *run) listURLs() error {
 
 func (r *run) download(abort context.Context, f FetchOptions) error {
 	if r.in.first.Layout.Empty && r.isLasting() {
-		return r.listURLs() // there are none, and no columns to hold the report to
+		return r.listURLs(0) // there are none, and no columns to hold the report to
 	}
 	var known *catalog.Catalog
 	heap := f.Fetch.Memory()
@@ -68,6 +74,9 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 		if err := r.makeDueAgain(known, &f.Fetch); err != nil {
 			return err
 		}
+	}
+	if r.takesTurns(f.StopAfter) {
+		heap += crawl.RotaMemory
 	}
 	limitHeap(heap)
 	requests, dropRequests := context.WithCancelCause(abort)
@@ -94,6 +103,7 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	}()
 	if f.StopAfter > 0 {
 		timer := time.AfterFunc(f.StopAfter-time.Since(r.started), func() {
+			r.turns.outOfTime.Store(true)
 			sink.WindDown(r.allRead.Load())
 			stopReading(fetch.ErrStopped)
 		})
@@ -101,8 +111,11 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 	}
 
 	r.ctx, r.downloads = reading, sink
+	r.warnOfIndexes()
 	// After bad input, the URLs above it are still downloaded.
-	readErr := r.passToReport(sink, f.AllRows)
+	readErr := r.inTurn(sink, f.StopAfter, func() { stopReading(fetch.ErrStopped) }, func(sink pipeline.Sink) error {
+		return r.passToReport(sink, f.AllRows)
+	})
 	if errors.Is(readErr, fetch.ErrStopped) {
 		readErr = nil
 	}

@@ -17,6 +17,7 @@ type fetchStats struct {
 	Merged     int64                `json:"merged,omitempty"`
 	Elsewhere  int64                `json:"elsewhere,omitempty"`
 	Unfinished int64                `json:"unfinished"`
+	Left       int64                `json:"left,omitempty"`
 	WillRetry  int64                `json:"will_retry"`
 	GivenUp    int64                `json:"given_up"`
 	Failures   map[fetch.Kind]int64 `json:"failures"`
@@ -31,12 +32,15 @@ type changeStats struct {
 }
 
 // newFetchStats takes nil for a run that began no downloads.
-func newFetchStats(t *crawl.Totals) *fetchStats {
+func newFetchStats(t *crawl.Totals, left Left) *fetchStats {
 	t = cmp.Or(t, &crawl.Totals{})
 	s := &fetchStats{
 		OK: t.OK, Failed: t.Failed, Blocked: t.Blocked, Bytes: t.Bytes, Merged: t.Merged, Elsewhere: t.Elsewhere,
 		Unfinished: t.Queued - t.Done(), WillRetry: t.Unsettled, GivenUp: t.GivenUp + t.KnownLosses,
 		Failures: map[fetch.Kind]int64{}, Statuses: map[int]int64{}, Hosts: map[string]int64{},
+	}
+	if left.By != "" && left.IsKnown {
+		s.Left = left.URLs
 	}
 	if t.Compares {
 		s.changeStats = &changeStats{t.New, t.Changed, t.Same}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/crawl"
+	"github.com/urlsieve/urlsieve/internal/discover"
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -72,9 +73,10 @@ type Progress struct {
 	Sifts      bool  // the run has a seen set
 	Read, Size int64 // bytes of input; Size is -1 if unknown
 	AllRead    bool
-	PassedOver int64         // files whose outputs were there
-	BadFiles   *int64        // nil unless they are skipped
-	Downloads  *crawl.Totals // nil unless the run downloads
+	PassedOver int64            // files whose outputs were there
+	BadFiles   *int64           // nil unless they are skipped
+	Downloads  *crawl.Totals    // nil unless the run downloads
+	Sources    *discover.Totals // nil unless it discovers
 }
 
 // A Result is what a run did, however it ended.
@@ -82,6 +84,7 @@ type Result struct {
 	Progress
 	Set     seen.Summary
 	Chosen  Chosen
+	Left    Left
 	Elapsed time.Duration
 	Err     error
 	// Committed says that a stored seen set has taken in the run's URLs, so it must not be run again.

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/crawl"
+	"github.com/urlsieve/urlsieve/internal/discover"
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/guess/audit"
 	"github.com/urlsieve/urlsieve/internal/hint"
@@ -35,6 +36,8 @@ type run struct {
 	started      time.Time
 	pipeline     *pipeline.Pipeline
 	downloads    *crawl.Sink
+	turns        turns
+	finder       *discover.Finder
 	allRead      atomic.Bool
 	stopWatching func()
 	result       Result
@@ -68,7 +71,10 @@ func carryOut(ctx context.Context, o Options, c command, w Watcher, body func(*r
 // takeStock brings the result up to date.
 func (r *run) takeStock() {
 	r.result.Progress, r.result.Elapsed = r.progress(), time.Since(r.started)
-	r.result.Chosen = r.chosen(r.result.Counts)
+	r.result.Chosen, r.result.Left = r.chosen(r.result.Counts), r.left(r.result.Progress)
+	if warning := r.warningOfLeft(r.result.Left); warning != nil {
+		r.result.Chosen.Warnings = append(r.result.Chosen.Warnings, warning)
+	}
 	if r.sieve.Seen != nil {
 		r.result.Set = r.sieve.Seen.Summary()
 	}
@@ -215,6 +221,9 @@ func (r *run) pass(config pipeline.Config, sink pipeline.Sink) error {
 	if plan := r.in.plans.duplicates; r.Duplicates != "" {
 		config.SinksSkipRepeat, config.SinksSkipKeys = false, config.SinksSkipKeys && plan != nil && !plan.NeedsURLs()
 	}
+	if r.turns.rota != nil {
+		config.Caps = nil
+	}
 	guesses := audit.New(r.in.first.Layout, r.Input)
 	guesses.Join(&config)
 	for _, file := range slices.Backward(r.out.files) { // the main one first, which is the likeliest to be refused
@@ -249,6 +258,12 @@ func (r *run) progress() Progress {
 		now.Downloads = new(r.downloads.Totals())
 		repeats := min(now.Downloads.Elsewhere, now.Unique) // a batch is counted only once all of it is queued
 		now.Unique, now.Duplicates = now.Unique-repeats, now.Duplicates+repeats
+	}
+	if r.turns.rota != nil {
+		now.countTurns(r.turns.rota.Counts())
+	}
+	if r.finder != nil {
+		now.Sources = new(r.finder.Totals())
 	}
 	return now
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 
+	"github.com/urlsieve/urlsieve/internal/discover"
 	"github.com/urlsieve/urlsieve/internal/output"
 )
 
@@ -24,6 +25,7 @@ type stats struct {
 	BadFiles     *int64           `json:"bad_files,omitempty"`
 	PassedOver   int64            `json:"passed_over,omitempty"`
 	*fetchStats
+	*discover.Totals
 	Error string `json:"error,omitempty"`
 }
 
@@ -84,7 +86,8 @@ func (r *Result) encodeStats(failure string) {
 	s.BadFiles, s.PassedOver = r.BadFiles, r.PassedOver
 	s.FilteredBy, s.LimitReached = r.choiceStats()
 	if r.fetches {
-		s.fetchStats = newFetchStats(r.Downloads)
+		s.fetchStats = newFetchStats(r.Downloads, r.Left)
 	}
+	s.Totals = r.Sources
 	_ = json.NewEncoder(r.stats.file).Encode(s) // the file keeps the error
 }

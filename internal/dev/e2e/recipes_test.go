@@ -5,6 +5,7 @@ package e2e
 import (
 	"bytes"
 	"compress/gzip"
+	"fmt"
 	"net/http"
 	"os"
 	"os/exec"
@@ -19,7 +20,7 @@ import (
 var shellBlocks = regexp.MustCompile("(?s)```sh\n(.*?)```")
 
 // These words mark the recipes that have tests of their own.
-const dailyRecipe, imagesRecipe, linksRecipe = "fetch sitemap.xml", "fetch images.csv", "notes.md"
+const dailyRecipe, imagesRecipe, linksRecipe = "discover sites.txt", "fetch images.csv", "notes.md"
 
 // recipe returns the block of the cookbook that holds mark.
 func recipe(t *testing.T, mark string) string {
@@ -108,20 +109,19 @@ func TestRecipes(t *testing.T) {
 
 func TestRecipeForADailyCrawl(t *testing.T) {
 	t.Parallel()
-	var edited atomic.Bool
+	var sitemap, news atomic.Value
 	r := newFetchRig(t, func(w http.ResponseWriter, req *http.Request) {
-		if req.URL.Path == "/news" && edited.Load() {
-			_, _ = w.Write([]byte("later "))
-		}
-		_, _ = w.Write([]byte("text"))
+		text := map[string]any{"/sitemap.xml": sitemap.Load(), "/news": news.Load()}[req.URL.Path]
+		_, _ = fmt.Fprint(w, text)
 	})
-	run := func(script string, listed, fresh []string) {
+	writeFile(t, r.path("sites.txt"), r.URL+"\n")
+	run := func(script string, dates map[string]string, asked, fresh []string) {
 		t.Helper()
-		sitemap := "<urlset>"
-		for _, path := range listed {
-			sitemap += "<url><loc>" + r.URL + path + "</loc></url>"
+		text := "<urlset>"
+		for path, date := range dates {
+			text += "<url><loc>" + r.URL + path + "</loc><lastmod>" + date + "</lastmod></url>"
 		}
-		writeFile(t, r.path("sitemap.xml"), sitemap+"</urlset>")
+		sitemap.Store(text + "</urlset>")
 		if out, err := r.shell(script); err != nil || out != "" {
 			t.Fatalf("%v\n%s", err, out)
 		}
@@ -129,17 +129,16 @@ func TestRecipeForADailyCrawl(t *testing.T) {
 		if slices.Sort(got); !slices.Equal(got, fresh) {
 			t.Errorf("fresh.txt has %q, want %q", got, fresh)
 		}
+		r.expectRequests(append([]string{"/robots.txt", "/sitemap.xml"}, asked...)...)
 	}
-	script, pages := recipe(t, dailyRecipe), []string{"/a,b", "/news"}
-	run(script, pages, pages)
-	r.expectRequests(pages...)
-	run(script, pages, nil)
-	r.expectRequests()
+	script, dates := recipe(t, dailyRecipe), map[string]string{"/a,b": "", "/news": "2026-01-05"}
+	run(script, dates, []string{"/a,b", "/news"}, []string{"/a,b", "/news"})
+	run(script, dates, nil, nil)
 
-	edited.Store(true)
-	nextDay, pages := strings.Replace(script, "--ttl 12h", "--ttl 1ms", 1), append(pages, "/added")
-	run(nextDay, pages, []string{"/added", "/news"})
-	r.expectRequests(pages...)
+	news.Store("later")
+	dates["/news"], dates["/added"] = "2026-01-06", "2026-01-06"
+	run(script, dates, []string{"/added", "/news"}, []string{"/added", "/news"})
+	run(strings.Replace(script, "--if-changed", "--if-changed --ttl 1ms --stop-after 6h", 1), dates, []string{"/a,b", "/added", "/news"}, nil)
 }
 
 func TestRecipeForImages(t *testing.T) {
