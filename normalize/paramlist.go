@@ -8,9 +8,8 @@ package normalize
 // A change here changes keys: a state then lets the URLs concerned through once more.
 var paramGroups = []paramGroup{
 	// Analytics
-	{rule: ruleTracking, platform: "Google Analytics", names: "utm_source utm_medium utm_campaign utm_content utm_term utm_source_platform " +
+	{rule: ruleTracking, platform: "Google Analytics", names: "utm_source utm_medium utm_campaign utm_content utm_term utm_id utm_cid utm_source_platform " +
 		"utm_creative_format utm_marketing_tactic utm_nooverride utm_expid _ga _gl _gac __utma __utmb __utmc __utmk __utmv __utmx __utmz"},
-	{rule: ruleTracking, platform: "Google Analytics", names: "utm_id utm_cid", values: noShortNumber},
 	// UTM is also a grid for maps.
 	{rule: ruleTracking, platform: "Google Analytics", names: "utm_*", values: someWord,
 		except: "utm_band utm_bbox utm_coord utm_crs utm_datum utm_east utm_ellips utm_epsg utm_grid utm_hem utm_north utm_proj utm_south utm_square utm_srs utm_zon"},

@@ -11,10 +11,10 @@ import (
 // States hold fingerprints of keys, so a key that changes lets its URL through again. These digests
 // notice a change that pinnedKeys has no case for: in a rule, in a list, or in a library's tables.
 var pinnedDigests = map[Level]string{
-	None:     "077d1763f73e37a7",
-	Safe:     "35d668226a2b1e0f",
-	Standard: "db31d93c2e275a7d",
-	Loose:    "0d8453ffb40bcca5",
+	None:     "825ff673d13a2c52",
+	Safe:     "f2a22e539827677f",
+	Standard: "8b5baaf9089b3541",
+	Loose:    "bc13b450fcd8f193",
 }
 
 func TestKeysOfStatesStayValid(t *testing.T) {
