@@ -47,7 +47,7 @@ func (r *rival) Claim(ctx context.Context, tags [][]byte) ([]Standing, error) {
 func TestSharedJobsAreClaimedLateAndWaitedFor(t *testing.T) {
 	others := new(rival)
 	requests := 0
-	simulate(t, func(w http.ResponseWriter, r *http.Request) {
+	simulate(t, func(w http.ResponseWriter, _ *http.Request) {
 		others.mu.Lock()
 		defer others.mu.Unlock()
 		if requests++; others.claimed > requests+3 {

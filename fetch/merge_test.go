@@ -44,7 +44,7 @@ func TestMergingChangesNoResult(t *testing.T) {
 			w.MergeRedirects, w.log = true, nil
 			w.run(t, urls...)
 			summary := func(r Result) string {
-				return fmt.Sprint(r.Outcome, r.Settled, r.Err, r.Status, r.FinalURL, r.Redirects, r.Size, r.SHA256[:4])
+				return fmt.Sprint(r.Outcome, r.Settled, r.Err, r.Status, r.FinalURL, r.Redirects, r.Size, r.SHA256)
 			}
 			for _, u := range urls {
 				if got, want := summary(w.results[u]), summary(plain[u]); got != want {

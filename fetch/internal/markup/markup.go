@@ -96,7 +96,7 @@ func parseRefresh(text string) (url string, isValid bool) {
 	}
 	skip(space)
 	seconds := skip("0123456789")
-	if fraction := skip("0123456789."); seconds+fraction == "" || text != "" && !strings.Contains(space+";,", text[:1]) {
+	if fraction := skip("0123456789."); seconds+fraction == "" || text != "" && strings.IndexAny(text, space+";,") != 0 {
 		return "", false
 	}
 	if delay, err := strconv.Atoi("0" + seconds); err != nil || delay > maxDelay {
