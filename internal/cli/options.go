@@ -102,6 +102,8 @@ func (o *jobOptions) outputFlags() flags.Group {
 			Usage: "write the invalid rows here, as CSV: file,line,reason,row"},
 		{Name: "stats", Value: "FILE", Set: flags.Text(&o.Stats),
 			Usage: "write the run's counts here as JSON, also after a failure; - is standard error"},
+		{Name: "stats-every", Value: "DURATION", Set: flags.Into(&o.StatsEvery, flags.Positive(flags.ParseDuration)),
+			Usage: "also write --stats this often while the run lasts"},
 		{Name: "progress", Value: "auto|always|never", Initial: "auto", Set: flags.Text(&o.progress),
 			Usage: "show the bar and the summary; auto is on a terminal only"},
 		{Name: "quiet", Aliases: []string{"q"}, Set: flags.Switch(&o.quiet),

@@ -38,6 +38,8 @@ var statsFields = []flags.Term{
 	{Name: "leased", Value: "rows among the duplicates that were skipped since another run on Redis had their URL in hand"},
 	{Name: "error", Value: "why the run failed or stopped; absent if it did not"},
 	{Name: "seconds", Value: "the wall time of the run"},
+	{Name: "running, time", Value: "with --stats-every: whether the run goes on, and when this was written, in RFC 3339 and UTC"},
+	{Name: "progress", Value: "with --stats-every: the bytes of input read, their size if known, and all_read; for fetch also the requests sent, the bytes received and, if every host is waiting, the one that is due first and why"},
 	{Name: "ok, failed, blocked, bytes", Value: "fetch only: URLs by their outcome, and the size of the bodies"},
 	{Name: "new, changed, same", Value: "fetch only: the ok URLs by fetch_change, if the report has that column"},
 	{Name: "merged", Value: "fetch only: URLs that took the result of another's download, under --merge-redirects; absent if none"},

@@ -21,8 +21,8 @@ type LeftOut struct {
 	Rows int64
 }
 
-// chosen describes the run so far.
-func (r *run) chosen(counts Counts) Chosen {
+// leftOut is chosen without the warnings, and may be called while rows flow.
+func (r *run) leftOut(counts Counts) Chosen {
 	c := Chosen{Limit: r.Choices.Limit}
 	for i, flag := range r.sieve.filterFlags {
 		if c.LeftOut = append(c.LeftOut, LeftOut{Flag: flag}); i < len(counts.ByFilter) {
@@ -32,6 +32,12 @@ func (r *run) chosen(counts Counts) Chosen {
 	if len(r.Choices.Caps) > 0 {
 		c.LeftOut = append(c.LeftOut, LeftOut{"max-per", counts.OverCap})
 	}
+	return c
+}
+
+// chosen describes the run so far.
+func (r *run) chosen(counts Counts) Chosen {
+	c := r.leftOut(counts)
 	if b := r.sieve.Caps; b != nil && b.Forgotten() > 0 {
 		c.Warnings = append(c.Warnings, hint.With(
 			fmt.Errorf("--max-per had no room for %d of its counters, so some groups may have passed more rows", b.Forgotten()),

@@ -48,6 +48,7 @@ type Options struct {
 	AllShards                  int             // the number of outputs that take one shard each, or 0
 	PartSize                   int64           // 0 is no parts
 	Duplicates, Rejects, Stats string          // "" is none
+	StatsEvery                 time.Duration   // 0 writes Stats only at the end
 }
 
 // isLasting reports whether the run changes a seen set that later runs will use.
@@ -93,6 +94,7 @@ type Result struct {
 	Doubts      []error // of how the input was read
 	InvalidCure string  // a flag that would fit most invalid rows, or ""
 
-	fetches bool
-	stats   statsFile
+	fetches   bool
+	isWatched bool // by Options.StatsEvery
+	stats     statsFile
 }

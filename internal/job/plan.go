@@ -50,6 +50,9 @@ func newPlan(o Options, c command, warn func(error)) (*plan, error) {
 	if err := cmp.Or(o.checkPlaces(), o.checkChoices(), o.checkListPlaces(), p.checkProduct()); err != nil {
 		return nil, err
 	}
+	if o.StatsEvery > 0 && o.Stats == "" {
+		return nil, hint.With(hint.Usagef("--stats-every has nowhere to write"), "add --stats FILE, or --stats - for standard error")
+	}
 	switch {
 	case o.Checkpoint == 0:
 	case o.isLasting():

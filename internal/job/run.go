@@ -40,6 +40,7 @@ type run struct {
 	finder       *discover.Finder
 	allRead      atomic.Bool
 	stopWatching func()
+	clock        statsClock
 	result       Result
 }
 
@@ -54,6 +55,7 @@ func carryOut(ctx context.Context, o Options, c command, w Watcher, body func(*r
 	if err = r.open(); err == nil {
 		err = body(r)
 	}
+	r.clock.stop()
 	if r.stopWatching != nil {
 		r.stopWatching()
 	}
@@ -86,6 +88,7 @@ func (r *run) open() error {
 	if err := r.result.stats.open(r.Stats); err != nil {
 		return err
 	}
+	r.startStatsClock()
 	if r.Seen.RedisPrefix != "" && r.Seen.RedisURL == "" {
 		r.Warn(hint.With(errors.New("--redis-prefix names no server, so this run shares nothing"), "add --redis URL"))
 	}
@@ -115,7 +118,7 @@ func (r *run) openInputs() (err error) {
 	if _, err := r.Keys.Normalizer(); err != nil {
 		return err
 	}
-	if err := r.memory.reserve(r.command.memory...); err != nil {
+	if err := r.memory.reserve(append(r.command.memory, r.Keys.Sites.memory())...); err != nil {
 		return err
 	}
 	mirrors, err := r.openMirrors()
@@ -231,7 +234,9 @@ func (r *run) pass(config pipeline.Config, sink pipeline.Sink) error {
 			return err
 		}
 	}
+	config.Seen = r.clock.follow(config.Seen)
 	r.pipeline = pipeline.New(config)
+	r.clock.flowing.Store(true)
 	r.stopWatching = r.Watch(r.progress)
 	err := r.pipeline.Run(r.ctx)
 	r.result.Doubts, r.result.InvalidCure = guesses.Warnings(), guesses.InvalidCure(r.pipeline.Counts())

@@ -25,6 +25,7 @@ type stats struct {
 	BadFiles     *int64           `json:"bad_files,omitempty"`
 	PassedOver   int64            `json:"passed_over,omitempty"`
 	*fetchStats
+	*liveStats
 	*discover.Totals
 	Error string `json:"error,omitempty"`
 }
@@ -50,6 +51,7 @@ func (s *statsFile) open(path string) (err error) {
 
 // prepareStats makes the stats part of the commit, unless they go where they cannot be taken back.
 func (r *run) prepareStats() error {
+	r.clock.stop()
 	s := &r.result.stats
 	if s.file == nil || !s.file.IsHidden() {
 		return nil
@@ -78,9 +80,15 @@ func (r *Result) WriteStats(failure string) error {
 }
 
 func (r *Result) encodeStats(failure string) {
+	s := r.toStats(false)
+	s.Error = failure
+	_ = json.NewEncoder(r.stats.file).Encode(s) // the file keeps the error
+}
+
+func (r *Result) toStats(running bool) stats {
 	s := stats{
 		Rows: r.Rows(), Unique: r.Unique, Duplicates: r.Duplicates, Invalid: r.Invalid, Filtered: r.Filtered,
-		Evicted: r.Set.Evicted, Leased: r.Set.Leased, Seconds: float64(r.Elapsed.Microseconds()) / 1e6, Error: failure,
+		Evicted: r.Set.Evicted, Leased: r.Set.Leased, Seconds: float64(r.Elapsed.Microseconds()) / 1e6,
 	}
 	s.Exact = r.Set.Exact && s.Leased == 0 && r.Err == nil
 	s.BadFiles, s.PassedOver = r.BadFiles, r.PassedOver
@@ -89,5 +97,8 @@ func (r *Result) encodeStats(failure string) {
 		s.fetchStats = newFetchStats(r.Downloads, r.Left)
 	}
 	s.Totals = r.Sources
-	_ = json.NewEncoder(r.stats.file).Encode(s) // the file keeps the error
+	if r.isWatched {
+		s.liveStats = newLiveStats(r.Progress, running)
+	}
+	return s
 }

@@ -20,7 +20,7 @@ import (
 var shellBlocks = regexp.MustCompile("(?s)```sh\n(.*?)```")
 
 // These words mark the recipes that have tests of their own.
-const dailyRecipe, imagesRecipe, linksRecipe = "discover sites.txt", "fetch images.csv", "notes.md"
+const dailyRecipe, imagesRecipe, linksRecipe, alertRecipe = "discover sites.txt", "fetch images.csv", "notes.md", "fromdate"
 
 // recipe returns the block of the cookbook that holds mark.
 func recipe(t *testing.T, mark string) string {
@@ -47,7 +47,7 @@ func (r *fetchRig) shell(script string) (output string, err error) {
 // recipeCommands returns the blocks of the cookbook that show no output, and the commands in its table.
 func recipeCommands(t *testing.T) (commands []string) {
 	page := readFile(t, filepath.Join(root, "docs", "recipes.md"))
-	testedElsewhere := regexp.MustCompile(dailyRecipe + "|" + imagesRecipe + "|" + linksRecipe)
+	testedElsewhere := regexp.MustCompile(dailyRecipe + "|" + imagesRecipe + "|" + linksRecipe + "|" + alertRecipe)
 	for _, block := range shellBlocks.FindAllStringSubmatch(page, -1) {
 		if !testedElsewhere.MatchString(block[1]) {
 			commands = append(commands, block[1])
@@ -183,4 +183,30 @@ func TestRecipeForCheckingLinks(t *testing.T) {
 	if broken := readFile(t, r.path("broken.csv")); !strings.HasPrefix(broken, r.URL+"/gone,") || strings.Count(broken, "\n") != 1 {
 		t.Errorf("broken.csv has %q", broken)
 	}
+}
+
+func TestRecipeForAnAlert(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("jq"); err != nil {
+		t.Skip("jq is not installed")
+	}
+	r := newFetchRig(t, func(w http.ResponseWriter, req *http.Request) {
+		if req.URL.Path != "/" {
+			http.NotFound(w, req)
+		}
+	})
+	expect := func(want string) {
+		t.Helper()
+		if out, err := r.shell(recipe(t, alertRecipe)); err != nil || out != want {
+			t.Errorf("the alert says %q, %v; want %q", out, err, want)
+		}
+	}
+	flags := []string{"--no-save", "--stats", "crawl.json", "--stats-every", "1m"}
+	r.fetch(r.list("/"), flags...).exits(0)
+	expect("")
+	stale := regexp.MustCompile(`"running":false,"time":"[^"]*"`)
+	writeFile(t, r.path("crawl.json"), stale.ReplaceAllString(readFile(t, r.path("crawl.json")), `"running":true,"time":"2020-01-01T00:00:00Z"`))
+	expect("the crawl has been silent since 2020-01-01T00:00:00Z\n")
+	r.fetch(r.list(fetchPaths("/%d", 21)...), flags...).exits(3)
+	expect("21 URLs have failed: {\"http\":21}\n")
 }
