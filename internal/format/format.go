@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/json"
 	"github.com/urlsieve/urlsieve/internal/format/parquet"
 	"github.com/urlsieve/urlsieve/internal/format/text"
@@ -36,9 +37,10 @@ const (
 
 // A Guesser says where the URLs of a file are.
 type Guesser struct {
-	Lines  func() (rows.Reading, error) // for the formats whose rows end with lines
-	Field  json.Chooser
-	Column parquet.Chooser
+	Lines   func() (rows.Reading, error) // for the formats whose rows end with lines
+	Field   json.Chooser
+	Column  parquet.Chooser
+	Element xml.Chooser
 }
 
 // An entry is all that is known of a format.
@@ -72,27 +74,31 @@ var table = []entry{
 			isArray, sure := json.Begins(start)
 			return isArray && !slices.Contains([]string{".jsonl", ".ndjson"}, Ending(s.Input.Name)), sure
 		},
-		open: func(s rows.Sample, g Guesser) (rows.Reading, error) { return json.Open(s, g.Field) },
+		open: func(s rows.Sample, g Guesser) (rows.Reading, error) { return json.Open(s, "", nil, g.Field) },
 	},
 	{
 		name: XML, endings: []string{".xml"},
-		begins: func(_ rows.Sample, start []byte) (bool, bool) {
+		begins: func(s rows.Sample, start []byte) (bool, bool) {
 			prolog := xml.ReadProlog(start)
-			return prolog.IsXML, prolog.Sure
+			isNamed := Ending(s.Input.Name) == ".xml" && prolog.Root != "" && !strings.EqualFold(prolog.Root, "html")
+			return prolog.IsXML || isNamed || text.IsForeignElement(start, prolog.Root), prolog.Sure
 		},
-		open: func(s rows.Sample, _ Guesser) (rows.Reading, error) { return xml.Open(s) },
+		open: func(s rows.Sample, g Guesser) (rows.Reading, error) { return xml.Open(s, g.Element) },
 	},
 	{
-		name: Text,
-		open: func(s rows.Sample, _ Guesser) (rows.Reading, error) {
-			return text.Open(s, slices.Contains([]string{".html", ".htm", ".xhtml"}, Ending(s.Input.Name)))
-		},
+		name:   Text,
+		begins: func(s rows.Sample, start []byte) (bool, bool) { return text.BeginsPage(start, isNamedPage(s)), true },
+		open:   func(s rows.Sample, _ Guesser) (rows.Reading, error) { return text.Open(s, isNamedPage(s)) },
 	},
 	{
 		name: Parquet, title: "Parquet", endings: []string{".parquet"}, isBinary: parquet.Begins, write: writeParquet, isClosed: true,
 		open:   func(s rows.Sample, g Guesser) (rows.Reading, error) { return parquet.Open(s, g.Column) },
 		memory: func(l *rows.Layout, writers, printers int) int64 { return parquet.TableOf(l).Memory(writers, printers) },
 	},
+}
+
+func isNamedPage(s rows.Sample) bool {
+	return slices.Contains([]string{".html", ".htm", ".xhtml"}, Ending(s.Input.Name))
 }
 
 // PlainLines returns the options that take each line of a file as it is.
@@ -187,6 +193,15 @@ func Known(s rows.Sample) rows.Sample {
 		s.Options, s.Earlier = rows.Options{Format: Lines, NoHeader: true, MaxRow: o.MaxRow}, nil
 	}
 	return s
+}
+
+// OpenJSON is Open for a JSON document whose rows are the elements of the array at a path, or else its objects.
+func OpenJSON(s rows.Sample, within string, census *document.Census, choose json.Chooser) (rows.Reading, error) {
+	reading, err := json.Open(s, within, census, choose)
+	if l := reading.Layout; err == nil {
+		l.Format, l.Decoded, l.Split = JSON, true, s.Options.Split
+	}
+	return reading, err
 }
 
 func recognise(s rows.Sample) (*entry, error) {

@@ -49,7 +49,7 @@ func ReadListing(input *source.Input, visit func(Entry)) error {
 	if !prolog.IsXML {
 		return readURLLines(in, visit)
 	}
-	parse, err := document.InEncoding(rows.Sample{Data: start, Input: input}, prolog.Encoding, xml.Parser(longestEntry, nil))
+	parse, err := document.InEncoding(rows.Sample{Data: start, Input: input}, prolog.Encoding, xml.Parser(longestEntry, nil, nil))
 	if err != nil {
 		return err
 	}

@@ -9,92 +9,64 @@ import (
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
+	"github.com/urlsieve/urlsieve/internal/rows/prose"
 	"github.com/urlsieve/urlsieve/normalize"
 )
 
-// anyBase stands in a hint for the site that only the user knows.
-const anyBase = "https://example.com"
+// This file tries other readings on rows that gave no URL, and words the flags of one that does better.
 
-// most reports whether count is at least four fifths of a total that is not 0.
-func most(count, total int) bool { return total > 0 && 5*count >= 4*total }
+const (
+	anyBase = "https://example.com" // stands for the site that only the user knows
+	asText  = "to take each URL from the text, pass --format text"
+)
 
-// shellWord quotes text for a hint that is pasted into a shell.
-func shellWord(text string) string {
-	isPlain := func(r rune) bool {
-		return r|0x20 >= 'a' && r|0x20 <= 'z' || r >= '0' && r <= '9' || strings.ContainsRune("_./:-", r)
+// countURLs returns how many different ones --format text finds.
+func countURLs(text []byte) int {
+	found := map[string]bool{}
+	for url := range prose.URLs(text) {
+		found[string(url)] = true
 	}
-	if text != "" && !strings.ContainsFunc(text, func(r rune) bool { return !isPlain(r) }) {
-		return text
-	}
-	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	return len(found)
 }
 
-// AdviseOnLines names the format that would find the URLs in lines that are no table, or returns "".
+// AdviseOnLines tries lines that are no table as words and as text. It returns the flags of the reading
+// that gives more, or "".
 func AdviseOnLines(lines [][]byte, hasBase bool) string {
-	const asText = "to take each URL from the text, pass --format text"
-	if 2*len(indexesOf(lines, isMarkup)) >= len(lines) && slices.ContainsFunc(lines, mentionsURL) {
-		return asText
-	}
-	switch index, isRelative := linkWord(lines); {
-	case index >= 0 && isRelative && !hasBase:
-		return fmt.Sprintf("word %d of each line is a path: pass %s --base %s, with your site", index+1, wordFlags(lines, index), anyBase)
-	case index >= 0:
-		return fmt.Sprintf("word %d of each line is a URL: pass %s", index+1, wordFlags(lines, index))
-	case slices.ContainsFunc(lines, func(line []byte) bool { return bytes.Contains(line, []byte("://")) }):
-		return asText
-	}
-	return ""
-}
-
-// wordFlags returns the flags that read the given word, with the query after it, where IIS logs it.
-func wordFlags(lines [][]byte, index int) string {
-	flags := fmt.Sprintf("--format words -s %d", index+1)
-	if slices.ContainsFunc(lines, func(line []byte) bool {
-		words := wordsOf(rows.TrimLineEnd(line))
-		return len(words) > index+1 && isPath(words[index].Raw) && isParameter(words[index+1].Raw)
-	}) {
-		flags += fmt.Sprintf(" --also %d", index+2)
-	}
-	return flags
-}
-
-// linkWord returns the index of the first word that is a URL or a path in most lines, or else a host
-// name, or -1.
-func linkWord(lines [][]byte) (index int, isRelative bool) {
 	const mostWords = 64
-	var urls, paths, hosts [mostWords]int
-	var word []byte
-	for _, line := range lines {
-		i := 0
-		for start, end := range lex.Words(rows.TrimLineEnd(line)) {
-			word = lex.AppendWord(word[:0], line[start:end])
-			switch like := likenessOf(word); {
-			case isPath(word):
-				paths[i]++
-			case like == surelyURL:
-				urls[i]++
-			case like == maybeURL && reachOf(string(word)) == siteOnly:
-				hosts[i]++
-			}
-			if i++; i == mostWords {
-				break
+	s, all := new(sample), newTable(rows.NumberedNames(mostWords))
+	lines = filter(lines, func(line []byte) bool { return !bytes.HasPrefix(line, []byte("#")) })
+	for row, line := range lines {
+		words := wordsOf(rows.TrimLineEnd(line))
+		for i, word := range words[:min(len(words), mostWords)] {
+			if !bytes.ContainsAny(word.Raw, `<>"`) && !bytes.Contains(word.Raw, []byte("](")) {
+				all[i].add(row, word.Raw, likenessOf(word.Raw))
 			}
 		}
 	}
-	if len(lines) < 2 {
-		return -1, false
+	t := s.weigh(all).where(func(p *place) bool { return p.kind >= paths && p.reach() != ipOnly })
+	inText, fills := countURLs(bytes.Join(lines, []byte("\n"))), func(p *place) bool { return most(len(p.links), len(lines)) }
+	// A log names its page before its referrer, and words have no names to tell them by.
+	if full := all.where(func(p *place) bool { return slices.Contains(t, p) && p.kind != hosts && fills(p) }); full != nil {
+		t = full
 	}
-	for i := range mostWords {
-		if most(urls[i]+paths[i], len(lines)) {
-			return i, paths[i] > urls[i]
+	switch {
+	case len(t) == 0 || !fills(t[0]) && len(t[0].keys) < max(inText+1, handful), t[0].kind != paths && !most(len(t[0].keys), inText) && inText > 0,
+		len(lines) == 1 && t[0].kind != paths, inText > 0 && 2*count(lines, isMarkup) >= len(lines):
+		if inText > 0 {
+			return asText
 		}
+		return ""
+	case t[0].reach() != pathOnly:
+		return fmt.Sprintf("word %s of each line is a URL: pass --format words -s %[1]s", t[0].name)
 	}
-	for i := range mostWords {
-		if most(urls[i]+hosts[i], len(lines)) {
-			return i, false
-		}
+	flags := "--format words -s " + t[0].name
+	if query := all.query(t[0]); query != nil {
+		flags += " --also " + query.name
 	}
-	return -1, false
+	if !hasBase {
+		flags += " --base " + anyBase + ", with your site"
+	}
+	return fmt.Sprintf("word %s of each line is a path: pass %s", t[0].name, flags)
 }
 
 // AdviseOnRow names the flag that would find a URL in one invalid row, or returns "".
@@ -102,6 +74,10 @@ func AdviseOnRow(layout *rows.Layout, raw, url []byte, fault rows.Fault) string 
 	switch {
 	case fault == rows.OpenQuote && isWholeRow(layout, rows.TrimLineEnd(raw), layout.Filled):
 		return "if quotes in this file are only text, pass --quote none"
+	case isPlaceholder(url):
+		return ""
+	case layout.Format == format.Lines && len(url) > 2 && url[0] == '"' && url[len(url)-1] == '"' && rows.IsURL(url[1:len(url)-1]):
+		return "if a spreadsheet put the quotes there, pass --format csv"
 	case isPath(url), bytes.HasPrefix(url, []byte("./")), bytes.HasPrefix(url, []byte("../")),
 		layout.Format == format.Text && !bytes.Contains(url, []byte(":")), isWord(url) && isRelativePath(string(url)):
 		return "for relative links, name their site, as in --base " + anyBase
@@ -109,11 +85,16 @@ func AdviseOnRow(layout *rows.Layout, raw, url []byte, fault rows.Fault) string 
 	return AdviseOnCell(layout, url)
 }
 
-// AdviseOnCell names the flag for a cell that seems to hold several URLs, or returns "".
+// AdviseOnCell names the flag for a cell that holds several URLs, or returns "".
 func AdviseOnCell(layout *rows.Layout, url []byte) string {
-	separator, found := normalize.Separator(url)
+	separator, found := normalize.Separator(bytes.ReplaceAll(url, []byte("&amp;"), []byte("&")))
 	if !found || layout.Split == string(separator) {
 		return ""
+	}
+	// Spaces also part the words of a remark, which are no URLs.
+	pieces := slices.Collect(rows.Pieces(url, string(separator)))
+	if !most(count(pieces, rows.IsURL), len(pieces)) {
+		return "for a row with each URL, pass --split urls"
 	}
 	written := strings.NewReplacer("\n", `\n`, "\t", `\t`).Replace(string(separator))
 	return fmt.Sprintf("for a row with each URL, pass --split '%s'", written)

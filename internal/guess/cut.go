@@ -53,18 +53,23 @@ func (s *sample) readRows(start int, separator byte, kind rows.Kind) []sampleRow
 		if len(sampled) == sampleRows || room <= 0 {
 			break
 		}
-		row := sampleRow{start: start + offset, end: min(len(s.data), start+offset+len(raw))}
-		row.cells = cellsOf(layout, rows.TrimLineEnd(raw))
-		for i, c := range row.cells {
-			like := s.likenessOf(c.Raw)
-			row.likeness, row.best = append(row.likeness, like), max(row.best, like)
-			if like != empty {
-				row.filled = i + 1
-			}
-		}
+		row := s.cutRow(layout, raw)
+		row.start, row.end = start+offset, min(len(s.data), start+offset+len(raw))
 		sampled, room = append(sampled, row), room-len(row.cells)
 	}
 	return sampled
+}
+
+func (s *sample) cutRow(layout *rows.Layout, raw []byte) sampleRow {
+	row := sampleRow{cells: cellsOf(layout, rows.TrimLineEnd(raw))}
+	for i, c := range row.cells {
+		like := s.likenessOf(c.Raw)
+		row.likeness, row.best = append(row.likeness, like), max(row.best, like)
+		if like != empty {
+			row.filled = i + 1
+		}
+	}
+	return row
 }
 
 // cellsOf stops one cell past the limit on columns.
@@ -102,7 +107,7 @@ func (s *sample) guess(start int, separator byte, kind rows.Kind) *guess {
 			g.sure++
 		}
 	}
-	g.even = len(indexesOf(g.rows, func(r sampleRow) bool { return len(r.cells) == g.width }))
+	g.even = count(g.rows, func(r sampleRow) bool { return len(r.cells) == g.width })
 	return g
 }
 
@@ -163,7 +168,7 @@ func (s *sample) findHeader(g *guess) {
 func (s *sample) likeliestHeader(sampled []sampleRow) int {
 	best, bestScore := 0, 0
 	for i, row := range sampled {
-		score := 4 * len(indexesOf(row.likeness, func(l likeness) bool { return l == text }))
+		score := 4 * count(row.likeness, func(l likeness) bool { return l == text })
 		if row.hasName(urlWords...) {
 			score += 2
 		}
@@ -202,9 +207,18 @@ func (s *sample) looksLikeHeader(g *guess, index int, aboveURLs bool) bool {
 			return true // a name above numbers
 		}
 	}
-	return !slices.ContainsFunc(urlColumns(tallies), func(i int) bool {
-		return row.likeness[i] != text || bytes.EqualFold(row.cells[i].Raw, []byte("n/a"))
-	})
+	// Else it has a name above the URLs: the odd one among titles counts only if no column has more.
+	for _, holds := range []func(tally) bool{tally.holdsURLs, func(t tally) bool { return t[surelyURL] > 0 }, tally.holdsHosts} {
+		for i, t := range tallies {
+			if holds(t) && (row.likeness[i] != text || bytes.EqualFold(row.cells[i].Raw, []byte("n/a"))) {
+				return false
+			}
+		}
+		if slices.ContainsFunc(tallies, holds) {
+			break
+		}
+	}
+	return true
 }
 
 // beginsPaths reports whether a row has a path where the next, if there is one, has one too.
@@ -226,4 +240,19 @@ func tallyColumns(sampled []sampleRow, width int) []tally {
 		}
 	}
 	return tallies
+}
+
+// isInsideRemark reports whether a bracket or quote that opens before the given cell closes in or
+// after it.
+func (r *sampleRow) isInsideRemark(column int) bool {
+	var depth, quotes [2]int // before the cell, and from it on
+	for i, c := range r.cells {
+		if side := min(1, max(0, i-column+1)); !c.Quoted {
+			for _, pair := range []string{"()", "[]", "<>"} {
+				depth[side] += bytes.Count(c.Raw, []byte(pair[:1])) - bytes.Count(c.Raw, []byte(pair[1:]))
+			}
+			quotes[side] += bytes.Count(c.Raw, []byte(`"`))
+		}
+	}
+	return depth[0] > 0 && depth[1] < 0 || quotes[0]%2 == 1 && quotes[1]%2 == 1
 }

@@ -180,7 +180,6 @@ func TestRefusals(t *testing.T) {
 		message, cure string
 	}{
 		{"from,to\n<A>,<B>\n", rows.Options{}, `cannot tell which column has the URLs: "from" (such as "https://example.com/a"), "to" (such as`, "--column"},
-		{"Website,Logo\nexample.com,<A>\n", rows.Options{}, `"Website" (such as "example.com"), "Logo"`, "--column"},
 		{"Host,Notes\nexample.com,<A>\nexample.org,\n", rows.Options{}, `"Host" (such as "example.com"), "Notes"`, "--column"},
 		{"id,url\n", rows.Options{Format: format.JSONL}, "in:1: the line is not valid JSON", "--format"},
 		{"id,name\n1,x\n", rows.Options{}, `no column holds URLs; the columns are "id", "name"`, "--column"},

@@ -1,4 +1,6 @@
 // Package guess tells from the start of a file how its rows are written, and where their URLs are.
+//
+// Each format offers its places: columns, words, or paths. score.go compares them all in one way.
 package guess
 
 import (
@@ -8,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/urlsieve/urlsieve/internal/format"
+	"github.com/urlsieve/urlsieve/internal/format/json"
 	"github.com/urlsieve/urlsieve/internal/rows"
 	"github.com/urlsieve/urlsieve/internal/rows/lex"
 	"github.com/urlsieve/urlsieve/internal/source"
@@ -20,6 +23,7 @@ const sampleRows = 1000
 type sample struct {
 	rows.Sample
 	data   []byte // the whole lines of Data
+	within string // the path to the rows of a JSON document, which --column must begin with
 	cutOff int    // bytes of an unfinished line that lie behind data
 }
 
@@ -32,17 +36,36 @@ func NewReader(paths []string, stdin io.Reader, options rows.Options) (*rows.Rea
 func detect(start rows.Sample) (rows.Reading, error) {
 	start = format.Known(start)
 	s := &sample{Sample: start, data: start.Data}
-	reading, err := format.Open(start, format.Guesser{Lines: s.readLines, Field: s.chooseField, Column: s.chooseByValues})
+	reading, err := s.read()
 	if _, noColumn := errors.AsType[*rows.ColumnError](err); noColumn && s.Input.InZip {
 		err = source.WithMemberCure(err)
 	}
 	return reading, err
 }
 
+func (s *sample) open() (rows.Reading, error) {
+	return format.Open(s.Sample, format.Guesser{Lines: s.readLines, Field: s.chooseField, Column: s.chooseByValues, Element: s.chooseElement})
+}
+
+// repeatsHeader returns the size of the earlier file's header and what stands above it, if this one begins
+// with the same bytes, or 0.
+func (s *sample) repeatsHeader(earlier *rows.Layout) int {
+	rest, found := bytes.CutPrefix(s.Data, earlier.Preamble)
+	if !found || earlier.Decoded || earlier.Header == nil || !bytes.Equal(lex.FirstLine(rest), earlier.Header) {
+		return 0
+	}
+	return len(earlier.Preamble) + len(earlier.Header)
+}
+
 // readLines reads a file as the one before it if it can, since a part of a table may have no header, or
 // too few rows to tell its column.
 func (s *sample) readLines() (rows.Reading, error) {
 	if earlier := s.Earlier; earlier != nil && earlier.Kind != rows.Fields && earlier.Stored == nil {
+		if start := s.repeatsHeader(earlier); start > 0 {
+			layout := *earlier
+			layout.Warning = nil
+			return rows.Reading{Layout: &layout, Start: start}, nil
+		}
 		alike := *s
 		layout, start, err := alike.detectLines(earlier)
 		if errors.Is(err, rows.ErrUnsure) {
@@ -50,7 +73,7 @@ func (s *sample) readLines() (rows.Reading, error) {
 		}
 		if err == nil && layout.Kind != rows.Fields && format.Fits(earlier, layout) &&
 			(layout.Header != nil || !alike.hasURLsElsewhere(layout, start)) {
-			if layout.Alternatives, layout.Warning = earlier.Alternatives, nil; layout.Names == nil {
+			if layout.Checks, layout.Warning = earlier.Checks, nil; layout.Names == nil {
 				layout.Names = earlier.Names
 			}
 			return rows.Reading{Layout: layout, Start: start}, nil
@@ -107,10 +130,13 @@ func (s *sample) detectLines(earlier *rows.Layout) (*rows.Layout, int, error) {
 		layout.LineEnd = string(ending)
 	}
 	layout.Preamble, layout.NoQuotes = preamble, s.Options.NoQuotes
-	isJSON, err := s.isJSON(start)
+	isJSON, err := s.Options.Format == format.JSONL, error(nil)
+	if s.Options.Format == format.Auto {
+		isJSON, err = json.BeginsLines(s.data, start, s.isNamed(format.JSONL))
+	}
 	switch {
 	case err != nil:
-	case s.Options.Format == format.Words:
+	case s.Options.Format == format.Words, s.Options.Format == format.Auto && s.fieldsLine(start) >= 0:
 		start, err = s.detectWords(layout, start, earlier)
 	case isJSON:
 		err = s.detectJSON(layout, start)

@@ -69,6 +69,27 @@ func isPath(value []byte) bool {
 	return len(value) > 0 && value[0] == '/' && (len(value) == 1 || !strings.ContainsRune("/* ", rune(value[1])))
 }
 
+// isWord reports whether value has a letter and no space.
+func isWord(value []byte) bool {
+	return bytes.ContainsFunc(value, unicode.IsLetter) && !bytes.ContainsFunc(value, unicode.IsSpace)
+}
+
+// isRelativePath reports whether word looks like docs/a.html, and not like a media type or a host's page.
+func isRelativePath(word string) bool {
+	first, rest, found := strings.Cut(word, "/")
+	mediaTypes := []string{"application", "audio", "font", "image", "text", "video"}
+	return found && len(word) > len("n/a") && !strings.ContainsAny(first, ".:@") &&
+		(!slices.Contains(mediaTypes, first) || strings.Contains(rest, "/"))
+}
+
+// isOddHost reports whether word looks like *.example.com, example[.]com or db.corp.
+func isOddHost(word string) bool {
+	host, _, _ := strings.Cut(word, "/")
+	dot := strings.LastIndexByte(host, '.')
+	ending := strings.Trim(host[dot+1:], "])}^")
+	return dot > 0 && len(ending) > 1 && !strings.Contains(host, "@") && !strings.ContainsFunc(ending, func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
 // mentionsURL reports whether there is a link somewhere in text.
 func mentionsURL(text []byte) bool {
 	return bytes.Contains(text, []byte("://")) || bytes.Contains(text, []byte("www.")) || isMarkup(text) ||
@@ -120,5 +141,8 @@ type tally [surelyURL + 1]int
 func (t tally) filled() int { return t[number] + t[text] + t[maybeURL] + t[surelyURL] }
 
 func (t tally) urls() int { return t[maybeURL] + t[surelyURL] }
+
+// holdsURLs is false of the odd URL among titles.
+func (t tally) holdsURLs() bool { return t[surelyURL] > 0 && 5*t.urls() >= t.filled() }
 
 func (t tally) holdsHosts() bool { return 2*t[maybeURL] > t.filled() }

@@ -18,9 +18,9 @@ import (
 // continuesURLs reports whether, in most rows, what follows the first delimiter looks like more of
 // the URL before it.
 func (g *guess) continuesURLs() bool {
-	return 2*len(indexesOf(g.rows, func(r sampleRow) bool {
+	return 2*count(g.rows, func(r sampleRow) bool {
 		return !r.showsColumns() && continues(r.cells[0].Raw, g.separator, r.cells[1].Raw)
-	})) > len(g.rows)
+	}) > len(g.rows)
 }
 
 func continues(url []byte, separator byte, next []byte) bool {
@@ -71,14 +71,14 @@ func (r *sampleRow) showsColumns() bool {
 func (g *guess) isSurelyTable() bool {
 	const severalSites = 4
 	sites := map[string]bool{}
-	signs := indexesOf(g.rows, func(r sampleRow) bool {
+	signs := filter(g.rows, func(r sampleRow) bool {
 		if key, err := rows.Judge().AppendKey(nil, r.cells[0].Raw); err == nil {
 			sites[string(normalize.Host(key))] = true
 		}
 		return r.showsColumns() || slices.Max(r.likeness[1:]) >= maybeURL
 	})
-	inQuery := indexesOf(g.rows, func(r sampleRow) bool { return bytes.Contains(r.cells[0].Raw, []byte("?")) })
-	goesOn := indexesOf(g.rows, func(r sampleRow) bool { return r.endsInPath() })
+	inQuery := filter(g.rows, func(r sampleRow) bool { return bytes.Contains(r.cells[0].Raw, []byte("?")) })
+	goesOn := filter(g.rows, func(r sampleRow) bool { return r.endsInPath() })
 	return 5*len(signs) >= len(g.rows) ||
 		!most(len(inQuery), len(g.rows)) && (len(sites) >= severalSites && !most(len(goesOn), len(g.rows)) || g.listsStatuses())
 }
@@ -103,6 +103,7 @@ func restOfLine(separator byte) rows.Alternative {
 		Field: func(dst, raw []byte) []byte {
 			return append(dst, rows.TrimLineEnd(raw[bytes.IndexByte(raw, separator)+1:])...)
 		},
+		AnyText: true, IsMany: rows.IsAny,
 		Where: fmt.Sprintf("after the first %q, which was taken for the end of the URL", separator),
 		Cure:  fmt.Sprintf("if each line is one URL, pass --format lines; if not, -d %q", separator),
 	}
@@ -116,7 +117,7 @@ func (s *sample) doubtList(layout *rows.Layout, sign string, separator byte) {
 // doubtWords warns of a list in which most URLs are followed by remarks, as link checkers print them.
 // Such a line is a valid URL, so nothing else would tell.
 func (s *sample) doubtWords(layout *rows.Layout, list *guess) {
-	remarked := indexesOf(list.rows, func(r sampleRow) bool {
+	remarked := filter(list.rows, func(r sampleRow) bool {
 		url, rest, _ := bytes.Cut(normalize.Trim(r.cells[0].Raw), []byte(" "))
 		next, _, _ := bytes.Cut(bytes.TrimLeft(rest, " "), []byte(" "))
 		return len(next) > 0 && likenessOf(url) == surelyURL && rows.IsURL(r.cells[0].Raw) && !bytes.ContainsAny(url, separators) &&

@@ -8,65 +8,78 @@ import (
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
-// What the name of a column tells of it. Each list holds whole words.
-var (
-	// urlWords are likely in the name of a column of URLs.
-	urlWords = []string{"url", "urls", "uri", "link", "links", "address", "href", "loc", "website", "page"}
-	// plainNames, alone, name the row's own address, and hostNames its own site.
-	plainNames = []string{"address", "link", "href", "loc", "uri"}
-	hostNames  = []string{"domain", "domain name", "host", "hostname", "site"}
-	// pathNames, alone, and queryWords name those parts of an address.
-	pathNames  = []string{"path", "pathname", "url_path", "url path", "page_path", "page path"}
-	queryWords = []string{"query", "querystring", "qs", "args", "params"}
-	// visitorWords name the one who came to a page, or the way there.
-	visitorWords = []string{"client", "remote", "visitor", "user", "username", "referer", "referrer"}
-	// asideWords name a link that a row cites or shows, and that is not what the row is about.
-	asideWords = []string{
-		"licence", "license", "terms", "policy", "schema", "context", "type", "source", "provider", "feed", "reference",
-		"references", "ref", "doc", "docs", "documentation", "manual", "help", "info", "details", "about", "report",
-		"logo", "icon", "avatar", "thumbnail", "screenshot", "file", "filename", "local",
-	}
+// A role is what the name of a place says of its links. Its value is its weight in a score.
+type role int
+
+const (
+	visitor  role = 1   // the one who came to the page, or the way there
+	shown    role = 2   // what decorates the row, or tells where it was found or saved
+	cited    role = 4   // another page, to which the row refers
+	unnamed  role = 16  // nothing
+	promised role = 32  // some kind of URL
+	hosting  role = 128 // the row's own site
+	own      role = 512 // the row's own address
 )
 
-// hasWord reports whether one of words is in name, between marks or digits.
-func hasWord(name string, words ...string) bool {
-	parts := strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) })
-	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(words, part) })
+var (
+	// These are words of a name.
+	urlWords     = strings.Fields("url urls uri link links address href loc website page")
+	visitorWords = strings.Fields("client remote visitor user username referer referrer initiator")
+	shownWords   = strings.Fields("logo icon favicon avatar thumbnail thumbnails thumb screenshot file filename local title")
+	citedWords   = strings.Fields(`licence license terms policy schema context type provider feed rss sitemap robots reference references ref
+		doc docs documentation manual help info details about report next prev previous author owner`)
+	besideWords = strings.Fields("image images img photo photos picture cover poster banner source from parent found via")
+	queryWords  = strings.Fields("query querystring qs args params")
+
+	// These are whole names.
+	ownNames  = []string{"url", "address", "link", "href", "loc", "uri", "xmlUrl"}
+	hostNames = []string{"domain", "domain name", "host", "hostname", "site", "cs-host", "cs(Host)", "x-host-header"}
+	pathNames = []string{"path", "pathname", "url_path", "url path", "page_path", "page path"}
+	ourNames  = []string{"url_key", "url_file", "url_host", "url_domain", "fetch_final_url", "fetch_key", "fetch_path", "fetch_filename", "fetch_canonical"}
+)
+
+func roleOf(name string) role {
+	const longest = 60 // of a heading; anything longer is a piece of a line of data
+	switch words := wordsIn(name); {
+	case isCalled(name, ownNames...):
+		return own
+	case isCalled(name, hostNames...):
+		return hosting
+	case hasAny(words, visitorWords):
+		return visitor
+	case hasAny(words, shownWords):
+		return shown
+	case hasAny(words, citedWords):
+		return cited
+	case len(name) <= longest && !strings.Contains(name, "/") && (hasAny(words, urlWords) || slices.Contains(words, "homepage")):
+		return promised
+	}
+	return unnamed
+}
+
+// isBeside reports whether a name is that of a picture or an origin. Such a link may be what the rows are
+// about, but not if they have an address of their own.
+func isBeside(name string) bool { return hasAny(wordsIn(name), besideWords) }
+
+// wordsIn parts a name at marks and digits, and as in imageUrl.
+func wordsIn(name string) []string {
+	var spaced []rune
+	last := ' '
+	for _, r := range name {
+		if unicode.IsUpper(r) && unicode.IsLower(last) {
+			spaced = append(spaced, ' ')
+		}
+		spaced, last = append(spaced, unicode.ToLower(r)), r
+	}
+	return strings.FieldsFunc(string(spaced), func(r rune) bool { return !unicode.IsLetter(r) })
+}
+
+func hasAny(words, wanted []string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return slices.Contains(wanted, word) })
 }
 
 func isCalled(name string, names ...string) bool {
 	return slices.ContainsFunc(names, func(other string) bool { return rows.SameName(strings.TrimPrefix(name, "#"), other) })
 }
 
-func suggestsURLs(name string) bool { return hasWord(name, urlWords...) }
-
-// spaced parts the words of a name such as imageUrl.
-func spaced(name string) string {
-	var out []rune
-	for _, r := range name {
-		if unicode.IsUpper(r) && len(out) > 0 && unicode.IsLower(out[len(out)-1]) {
-			out = append(out, ' ')
-		}
-		out = append(out, r)
-	}
-	return string(out)
-}
-
-// promisesURLs reports whether name is surely a heading for URLs, and no piece of a line of data.
-func promisesURLs(name string) bool {
-	const longest = 40
-	return len(name) <= longest && !strings.Contains(name, "/") &&
-		(suggestsURLs(spaced(name)) || hasWord(name, "homepage") || isCalled(name, hostNames...))
-}
-
-func isAside(name string) bool { return hasWord(spaced(name), asideWords...) }
-
-func isVisitor(name string) bool { return hasWord(spaced(name), visitorWords...) }
-
-// isPaging reports whether name is that of a link between the pages of an API's answer.
-func isPaging(name string) bool { return hasWord(spaced(name), "next", "prev", "previous") }
-
-// isOurs reports whether urlsieve itself adds the column.
-func isOurs(name string) bool {
-	return name == "url_key" || slices.Contains([]string{"fetch_final_url", "fetch_key", "fetch_path", "fetch_filename"}, name)
-}
+func suggestsURLs(name string) bool { return hasAny(wordsIn(strings.ToLower(name)), urlWords) }

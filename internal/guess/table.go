@@ -3,6 +3,7 @@ package guess
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -89,36 +90,55 @@ func (s *sample) detectTable(layout *rows.Layout, start int, earlier *rows.Layou
 	return start, err
 }
 
-// chooseCell sets the URL column of a table.
+// chooseCell sets the URL column of a table. Lines that only look like one get the cure of a better reading.
 func (s *sample) chooseCell(layout *rows.Layout, g *guess, names []string) error {
-	t := s.tableOf(layout, names, g.body())
-	chosen, err := s.choose(t, false)
-	guessedCut := chosen.guessed && s.Options.Delimiter == 0 && g.separator != '\t'
+	body := g.body()
+	chosen, err := s.choose(s.tableOf(layout, names, body), false)
+	isGuessed := chosen.guessed && s.Options.Delimiter == 0 && g.separator != '\t' && chosen.role < promised
 	switch {
-	case err != nil && s.Whole && len(g.body()) == 0 && s.Options.Column == "":
-		layout.Empty = true
+	case err != nil && s.Whole && len(body) == 0 && s.Options.Column == "":
+		if layout.Empty = true; !slices.ContainsFunc(names, func(name string) bool { return roleOf(name) >= promised }) {
+			layout.Warning = s.withAdvice(fmt.Errorf("%s: has no rows, since its one line is taken for a header", s.Input.Name), g)
+		}
 		return nil
-	case err == nil && guessedCut && !promisesURLs(names[chosen.index]) && g.cutsProse(t[chosen.index].links, chosen.index):
+	case isGuessed && 2*count(chosen.links, func(l link) bool { return body[l.row].isInsideRemark(chosen.index) }) > len(chosen.links):
 		err = rows.NewColumnError(fmt.Sprintf("is no table: each %q before a URL stands inside brackets or quotes", g.separator), nil)
 		return s.withAdvice(hint.With(err, "if it is one, pass -d %q", g.separator), g)
-	case err != nil && s.Options.Column == "" && !slices.ContainsFunc(t, func(c column) bool { return c.holdsLinks() && g.cutsCleanly() }):
+	case err != nil && s.Options.Column == "" &&
+		(!errors.As(err, new(offer)) || 2*count(g.rows, func(r sampleRow) bool { return r.isInsideRemark(1) }) >= len(g.rows)):
 		return s.withAdvice(err, g)
 	case err != nil:
 		return err
 	}
-	layout.Column = chosen.index
-	s.adopt(layout, t, chosen)
+	s.adoptCell(layout, chosen, names)
 	if g.mayBeList && chosen.index == 0 {
 		layout.Alternatives = append(layout.Alternatives, restOfLine(g.separator))
 	}
 	return nil
 }
 
+func (s *sample) adoptCell(layout *rows.Layout, chosen choice, names []string) {
+	layout.Column = chosen.index
+	s.adopt(layout, chosen, func(s *sample, raw []byte) table { return s.tableOf(layout, names, []sampleRow{s.cutRow(layout, raw)}) })
+}
+
+// withAdvice gives err the cure of another format, if one does better on the sample.
+func (s *sample) withAdvice(err error, g *guess) error {
+	var lines [][]byte
+	for _, row := range g.rows {
+		lines = append(lines, s.data[row.start:row.end])
+	}
+	if advice := AdviseOnLines(lines, s.Options.Base != nil); advice != "" {
+		return hint.With(err, "%s", advice)
+	}
+	return err
+}
+
 func (s *sample) tableOf(layout *rows.Layout, names []string, body []sampleRow) table {
 	t := newTable(names)
 	ending := make([]int, len(t)) // rows that end before each column
 	for number, row := range body {
-		if row.isComment() && row.best < maybeURL {
+		if len(row.cells) == 0 || row.isComment() && row.best < maybeURL {
 			continue
 		}
 		for i, c := range row.cells[:min(len(t), len(row.cells))] {
@@ -166,7 +186,7 @@ func (s *sample) takeHeader(layout *rows.Layout, g *guess) int {
 	}
 
 	// Where every line ends in a delimiter, text in the last column is a sign of a cut URL.
-	overflowing := indexesOf(g.body(), func(r sampleRow) bool { return r.filled > header.filled })
+	overflowing := filter(g.body(), func(r sampleRow) bool { return r.filled > header.filled })
 	if 2*len(overflowing) <= len(g.body()) {
 		layout.Filled = header.filled
 	}

@@ -68,20 +68,20 @@ const ByteOrderMark = source.ByteOrderMark
 
 // A Layout is how a file is written.
 type Layout struct {
-	Format       Format // of the file
-	Kind         Kind   // of its rows
-	Lists        Listing
-	Decoded      bool          // a Decoder makes the rows, and has checked them
-	Delimiter    byte          // for writing cells: a comma, unless the input has another
-	Preamble     []byte        // the byte-order mark, sep= line and title rows
-	Header       []byte        // the header row with its ending; nil if there is none
-	Names        []string      // the header's cells
-	Width        int           // cells in a row
-	Column       int           // index of the URL's cell or word
-	LineEnd      string        // ending of the first line
-	Empty        bool          // the file has no rows, so it can stand beside any other
-	Warning      error         // a doubt about the detection
-	Alternatives []Alternative // doubts that only the whole run can settle
+	Format    Format // of the file
+	Kind      Kind   // of its rows
+	Lists     Listing
+	Decoded   bool     // a Decoder makes the rows, and has checked them
+	Delimiter byte     // for writing cells: a comma, unless the input has another
+	Preamble  []byte   // the byte-order mark, sep= line and title rows
+	Header    []byte   // the header row with its ending; nil if there is none
+	Names     []string // the header's cells
+	Width     int      // cells in a row
+	Column    int      // index of the URL's cell or word
+	LineEnd   string   // ending of the first line
+	Empty     bool     // the file has no rows, so it can stand beside any other
+	Warning   error    // a doubt about the detection
+	Checks             // for the doubts that only the whole run can settle
 
 	Separator byte     // for reading cells
 	Filled    int      // cells that may hold text: Width, less unnamed empty columns at the end

@@ -198,3 +198,22 @@ func TestAGuessIsCheckedToTheEndOfALongRun(t *testing.T) {
 	}
 	urlsieve(t, t.TempDir()).reading(table.String()).exits(0).says(`differ in column "name"`)
 }
+
+func TestURLsThatBeginAfterTheSampleAreNoticed(t *testing.T) {
+	t.Parallel()
+	for _, header := range []string{"url,Data\n", "Source,Data\n"} {
+		var notes, links strings.Builder
+		for i := range 1200 {
+			fmt.Fprintf(&notes, "h%d.example.com,note\n", i)
+			fmt.Fprintf(&links, "h%d.example.com,https://example.org/%d\n", i, i)
+		}
+		urlsieve(t, t.TempDir()).reading(header + notes.String() + links.String()).exits(0).says("pass --column Data")
+		// Rows that an earlier run saw, and rows that are equal, have lost nothing.
+		dir, late := t.TempDir(), strings.ReplaceAll(links.String(), ".com,", ".net,")
+		for range 2 {
+			if messages := urlsieve(t, dir, "--state", "seen").reading(header + notes.String() + late + late).exits(0).stderr.String(); messages != "" {
+				t.Errorf("under %q, a sound table gives %q", header, messages)
+			}
+		}
+	}
+}

@@ -42,13 +42,19 @@ type parser struct {
 	maxElement int
 	element    []byte // its indent, and then the element
 	elements   int64
+
+	within     string                       // the path of the array that holds the rows of an object, or "" if that is a row
+	pass       func(path, text []byte) bool // takes the strings outside that array
+	path, text []byte
 }
 
 // Parser returns a parser whose rows are elements, each with the indent of its first line. Arrays may
-// follow one another, as the pages of an API do. An object outside an array is an element too.
-func Parser(maxElement int) document.Parser {
+// follow one another, as the pages of an API do. An object outside an array is an element too, unless
+// within is the path of an array inside it. census is told of the rest of such an object.
+func Parser(maxElement int, within string, census *document.Census) document.Parser {
 	return func(in io.Reader, add document.Add) error {
-		p := &parser{in: in, buffer: make([]byte, document.BufferSize), line: 1, maxElement: maxElement}
+		p := &parser{in: in, buffer: make([]byte, document.BufferSize), line: 1, maxElement: maxElement, within: within}
+		p.pass = func(path, text []byte) bool { census.Note(path, text); return true }
 		if err := p.parse(add); err != nil {
 			return rows.AtLine(p.line, err)
 		}
@@ -58,8 +64,9 @@ func Parser(maxElement int) document.Parser {
 
 // Sample returns the first elements in the start of a file. If nothing but the end of start stopped it,
 // goesOn is true, whatever the error.
-func Sample(start []byte, most, maxElement int) (elements [][]byte, goesOn bool, err error) {
-	p := &parser{in: bytes.NewReader(nil), buffer: make([]byte, 1), unread: start, line: 1, maxElement: maxElement}
+func Sample(start []byte, within string, most, maxElement int) (elements [][]byte, goesOn bool, err error) {
+	p := &parser{in: bytes.NewReader(nil), buffer: make([]byte, 1), unread: start, line: 1, maxElement: maxElement, within: within}
+	p.pass = func(_, _ []byte) bool { return true }
 	err = p.parse(func(raw, _ []byte, _ int64, _ rows.Fault) {
 		if elements = append(elements, bytes.Clone(bytes.TrimSpace(raw))); len(elements) == most {
 			p.unread = nil
@@ -89,6 +96,11 @@ func (p *parser) parse(add document.Add) error {
 			return damaged("%q stands where a comma should follow element %d", p.excerpt(), p.elements)
 		case at == outside && c != '{':
 			return damaged("%q stands outside any array", p.excerpt())
+		case at == outside && p.within != "":
+			if err := p.walk(add, 0); err != nil {
+				return err
+			}
+			continue
 		default:
 			if err := p.readElement(add); err != nil {
 				return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
 	"github.com/urlsieve/urlsieve/internal/format"
+	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/json"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
@@ -85,7 +86,7 @@ func TestBadInputFailsAfterTheRowsBefore(t *testing.T) {
 }
 
 func elements(in io.Reader) (all []string, err error) {
-	err = json.Parser(1<<20)(in, func(raw, _ []byte, _ int64, _ rows.Fault) { all = append(all, strings.TrimSpace(string(raw))) })
+	err = json.Parser(1<<20, "", nil)(in, func(raw, _ []byte, _ int64, _ rows.Fault) { all = append(all, strings.TrimSpace(string(raw))) })
 	return all, err
 }
 
@@ -107,6 +108,34 @@ func FuzzParser(f *testing.F) {
 		}
 		var want []stdjson.RawMessage
 		if stdjson.Unmarshal(input, &want) != nil || want == nil || bytes.Count(input, []byte("["))+bytes.Count(input, []byte("{")) > 256 {
+			return
+		}
+		if err != nil || !slices.EqualFunc(got, want, func(g string, w stdjson.RawMessage) bool { return g == string(w) }) {
+			t.Fatalf("got %q, %v; want %q", got, err, want)
+		}
+	})
+}
+
+// FuzzObject holds the walk through an object to encoding/json, and to itself on a slow pipe.
+func FuzzObject(f *testing.F) {
+	for _, seed := range []string{`{"b":{"a":[1],"c":"x\\"},"a":[{"u":"]"} , 2,[]]}`, "{\n\"a\": [\n {}\n]}{\"a\":[null]}", `{"a":[1,],}`, `{"a`} {
+		f.Add([]byte(seed))
+	}
+	within := func(in io.Reader) (all []string, err error) {
+		err = json.Parser(1<<20, "a", new(document.Census))(in, func(raw, _ []byte, _ int64, _ rows.Fault) { all = append(all, strings.TrimSpace(string(raw))) })
+		return all, err
+	}
+	f.Fuzz(func(t *testing.T, input []byte) {
+		got, err := within(bytes.NewReader(input))
+		slowly, slowErr := within(rowstest.Trickle{Reader: bytes.NewReader(input), Size: 1})
+		if !slices.Equal(got, slowly) || (err == nil) != (slowErr == nil) {
+			t.Fatalf("got %q, %v; slowly %q, %v", got, err, slowly, slowErr)
+		}
+		_, _, _ = rowstest.Read(t, bytes.NewReader(input), rows.Options{MaxRow: 1 + len(input)})
+		var members map[string]stdjson.RawMessage
+		var want []stdjson.RawMessage
+		if stdjson.Unmarshal(input, &members) != nil || stdjson.Unmarshal(members["a"], &want) != nil || len(input) > 256 ||
+			bytes.Count(input, []byte(`"a"`)) > 1 || bytes.Contains(input, []byte(`\u0061`)) {
 			return
 		}
 		if err != nil || !slices.EqualFunc(got, want, func(g string, w stdjson.RawMessage) bool { return g == string(w) }) {

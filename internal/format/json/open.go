@@ -2,6 +2,7 @@ package json
 
 import (
 	"bytes"
+	"fmt"
 
 	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -15,13 +16,13 @@ const sampleElements = 1000
 // rows.ErrUnsure to be shown more.
 type Chooser func(layout *rows.Layout, elements [][]byte, mayGrow bool) error
 
-// Open returns how the elements of an array are read.
-func Open(s rows.Sample, choose Chooser) (rows.Reading, error) {
+// Open returns how the elements of an array are read. within and census are as Parser takes them.
+func Open(s rows.Sample, within string, census *document.Census, choose Chooser) (rows.Reading, error) {
 	layout := rows.NewLayout(rows.Fields, "\n")
 	if bytes.HasSuffix(lex.FirstLine(s.Data), []byte("\r\n")) {
 		layout.LineEnd = "\r\n"
 	}
-	elements, goesOn, err := Sample(s.Data, sampleElements, s.Options.MaxRow)
+	elements, goesOn, err := Sample(s.Data, within, sampleElements, s.Options.MaxRow)
 	goesOn = goesOn && !s.Whole
 	switch {
 	case len(elements) > 0:
@@ -30,11 +31,16 @@ func Open(s rows.Sample, choose Chooser) (rows.Reading, error) {
 		err = rows.ErrUnsure
 	case goesOn:
 		err = rows.AtLine(1, rows.LongRowError(s.Options.MaxRow))
+	case within != "" && err != nil:
+	case within != "" && !hasArray(s.Data, within):
+		err = rows.NewColumnError(fmt.Sprintf("there is no array %.60q", within), nil)
 	default:
 		layout.Empty = true
 	}
 	if err != nil {
 		return rows.Reading{}, err
 	}
-	return rows.Reading{Layout: layout, Decoder: document.NewDecoder(s, Parser(s.Options.MaxRow))}, nil
+	return rows.Reading{Layout: layout, Decoder: document.NewDecoder(s, Parser(s.Options.MaxRow, within, census))}, nil
 }
+
+func hasArray(text []byte, path string) bool { return rows.JSONValue(text, path).IsArray() }

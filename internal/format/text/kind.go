@@ -54,6 +54,23 @@ func KindOf(start []byte) (kind Kind, sure bool) {
 	return Plain, len(start) > 0
 }
 
+// BeginsPage reports whether a file is plainly a web page or a browser's bookmarks. isNamed says that its
+// name is that of one.
+func BeginsPage(start []byte, isNamed bool) bool {
+	if start = bytes.TrimLeft(start, " \t\r\n"); !bytes.HasPrefix(start, []byte("<")) {
+		return false
+	}
+	kind, _ := KindOf(start)
+	return kind == Page || kind == Mixed && isNamed || prose.HasPrefixFold(start, "<!doctype netscape-bookmark")
+}
+
+// IsForeignElement reports whether root, the first tag of start, is none of HTML's, and an end tag follows.
+// So it is neither Markdown nor a list of URLs in angle brackets.
+func IsForeignElement(start []byte, root string) bool {
+	isName := root != "" && !strings.ContainsAny(root, ":.@")
+	return isName && atom.Lookup([]byte(strings.ToLower(root))) == 0 && bytes.Contains(start, []byte("</"))
+}
+
 // DeclaredEncoding returns the encoding that a meta element near the start of a page names, or "".
 func DeclaredEncoding(start []byte) string {
 	tokens := html.NewTokenizer(bytes.NewReader(start[:min(len(start), looked)]))

@@ -11,6 +11,9 @@ import (
 // Header is the line above the rows.
 const Header = "url,date,title\n"
 
+// entryURL names the URLs of the entries in a census.
+const entryURL = "url"
+
 // A dialect is a kind of document, told by its root.
 type dialect uint8
 
@@ -45,7 +48,8 @@ func (d dialect) isEntry(local []byte) bool {
 type rank uint8
 
 const (
-	fromID rank = iota + 1
+	fromForeignLink rank = iota + 1 // such as g:link in a feed of products
+	fromID
 	fromEnclosure
 	fromPermalink
 	fromExtension // such as atom:link or dc:date in RSS
@@ -113,6 +117,8 @@ func (e *entry) fieldOf(d dialect, tag, local []byte, own bool) (*value, rank) {
 		return &e.url, fromPermalink
 	case own && (is(local, "guid") || is(local, "id")):
 		return &e.url, fromID
+	case is(local, "link"):
+		return &e.url, fromForeignLink
 	}
 	return nil, 0
 }

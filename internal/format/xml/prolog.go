@@ -9,10 +9,12 @@ import (
 
 // A Prolog is what the start of a file tells of it.
 type Prolog struct {
-	IsXML    bool   // it has a declaration or a known root, and is no XHTML page
+	IsXML    bool   // it has a declaration, a namespace or a known root, and is no XHTML page
 	Encoding string // as declared, or ""
 	Lists    rows.Listing
-	Sure     bool // more of the file would tell the same
+	Sure     bool   // more of the file would tell the same
+	Root     string // its name
+	dialect  dialect
 }
 
 // longestProlog is how far into a file its root is looked for.
@@ -37,8 +39,9 @@ func ReadProlog(start []byte) Prolog {
 			doctype = doctype || token[0] == '!'
 		case kind == commentToken, kind == textToken && (doctype || len(bytes.Trim(token, filler)) == 0):
 		case kind == tagToken:
-			prolog.IsXML = prolog.IsXML && !is(nameOf(token), "html") || dialectOf(token) != 0
-			prolog.Lists = listingOf(token)
+			prolog.Root, prolog.dialect, prolog.Lists = string(nameOf(token)), dialectOf(token), listingOf(token)
+			isPlain := is(nameOf(token), "opml") || bytes.Contains(token, []byte("xmlns"))
+			prolog.IsXML = (prolog.IsXML || isPlain) && !is(nameOf(token), "html") || prolog.dialect != 0
 			fallthrough
 		default:
 			prolog.Sure = true

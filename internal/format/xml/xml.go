@@ -1,4 +1,5 @@
-// Package xml reads the entries of sitemaps, RSS and Atom one at a time, as rows of CSV.
+// Package xml reads the entries of sitemaps, RSS and Atom one at a time, as rows of CSV, and the values
+// at a path in any other XML as a list.
 //
 // encoding/xml is not used because it stops at a control character or a byte of another encoding, which
 // real feeds have in text that is never read here, and because it allocates for each token.
@@ -35,6 +36,7 @@ type parser struct {
 	tokens    tokenizer
 	add       document.Add
 	givenBase *link.Base
+	census    *document.Census
 
 	open     []element
 	dialect  dialect
@@ -52,13 +54,15 @@ type parser struct {
 	field     *value // that the entry's open child may give, or nil
 	fieldRank rank
 	text      []byte // of that child, or of the entry itself
+	idPath    []byte // of that child, if it is an id
 	isHTML    bool   // the text is
 }
 
-// Parser returns a parser whose rows stand under Header. Documents may follow one another.
-func Parser(maxRow int, base *link.Base) document.Parser {
+// Parser returns a parser whose rows stand under Header. Documents may follow one another. census is
+// told of the URL of each entry, and of its id.
+func Parser(maxRow int, base *link.Base, census *document.Census) document.Parser {
 	return func(in io.Reader, add document.Add) error {
-		p := &parser{add: add, givenBase: base}
+		p := &parser{add: add, givenBase: base, census: census}
 		p.tokens = tokenizer{in: bufio.NewReaderSize(in, document.BufferSize), maxToken: maxRow, line: 1}
 		if err := p.parse(); err != nil {
 			return rows.AtLine(p.tokens.line, err)
@@ -231,6 +235,9 @@ func (p *parser) startChild(tag, prefix, local []byte) error {
 		p.entry.reset(p.tokens.line)
 	}
 	p.field, p.fieldRank = p.entry.fieldOf(p.dialect, tag, local, own)
+	if p.census != nil && own && (is(local, "id") || is(local, "guid")) {
+		p.idPath = append(append(append(p.idPath, entryName...), '/'), nameOf(tag)...)
+	}
 	p.isHTML = p.field == &p.entry.title && holdsHTML(tag)
 	return nil
 }
@@ -243,6 +250,10 @@ func (p *parser) offerAttribute(field *value, written []byte, r rank) {
 
 // takeField offers the text that was gathered to the value that it is for.
 func (p *parser) takeField() {
+	if len(p.idPath) > 0 {
+		p.census.Note(p.idPath, bytes.TrimSpace(p.text))
+		p.idPath = p.idPath[:0]
+	}
 	if p.isHTML {
 		p.text, p.isHTML = shownText(p.text), false
 	}
@@ -309,6 +320,7 @@ func (p *parser) addEntry() error {
 		return rows.LongRowError(p.tokens.maxToken)
 	}
 	p.entries++
+	p.census.Note([]byte(entryURL), p.entry.url.text)
 	p.add(p.row, p.entry.url.text, p.entry.line, 0)
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/format/document"
 	"github.com/urlsieve/urlsieve/internal/format/xml"
 	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
@@ -162,7 +163,7 @@ func TestAnEntryDoesNotWaitForTheNext(t *testing.T) {
 }
 
 func parse(in io.Reader) (all []rowstest.Row, err error) {
-	err = xml.Parser(1<<20, nil)(in, func(raw, url []byte, line int64, _ rows.Fault) {
+	err = xml.Parser(1<<20, nil, nil)(in, func(raw, url []byte, line int64, _ rows.Fault) {
 		all = append(all, rowstest.Row{Raw: string(raw), URL: string(url), Line: line})
 	})
 	return all, err
@@ -203,6 +204,39 @@ func FuzzParser(f *testing.F) {
 			want := strings.NewReplacer("\t", "", "\n", "", "\r", "").Replace(strings.TrimSpace(loc.Text))
 			if want != "" && loc.Inner == nil && !slices.ContainsFunc(got, func(row rowstest.Row) bool { return row.URL == want }) {
 				t.Fatalf("%q is missing from %v", want, got)
+			}
+		}
+	})
+}
+
+// FuzzPathParser holds the values at a path to encoding/xml, and to themselves on a slow pipe.
+func FuzzPathParser(f *testing.F) {
+	for _, seed := range []string{`<r><a u="x"><u>https://example.com/?a&amp;b</u></a><a><u><![CDATA[y]]></u><b/></a></r>`, `<r><a><u>x<br></u></a>`} {
+		f.Add([]byte(seed))
+	}
+	values := func(in io.Reader) (all []string, err error) {
+		err = xml.PathParser("a/u", 1<<20, new(document.Census))(in, func(_, url []byte, _ int64, _ rows.Fault) { all = append(all, string(url)) })
+		return all, err
+	}
+	f.Fuzz(func(t *testing.T, input []byte) {
+		got, err := values(bytes.NewReader(input))
+		slowly, slowErr := values(rowstest.Trickle{Reader: bytes.NewReader(input), Size: 1})
+		if !slices.Equal(got, slowly) || (err == nil) != (slowErr == nil) {
+			t.Fatalf("got %q, %v; slowly %q, %v", got, err, slowly, slowErr)
+		}
+		_, _, _ = rowstest.Read(t, bytes.NewReader(input), rows.Options{MaxRow: 1 + len(input)})
+		var peer struct {
+			XMLName stdxml.Name `xml:"r"`
+			Values  []struct {
+				Inner string `xml:",innerxml"`
+			} `xml:"a>u"`
+		}
+		if err != nil || bytes.ContainsAny(input, ":?!") || stdxml.Unmarshal(input, &peer) != nil {
+			return
+		}
+		for _, value := range peer.Values {
+			if text := strings.TrimSpace(value.Inner); text != "" && !strings.ContainsAny(text, "<&\t\r\n") && !slices.Contains(got, text) {
+				t.Fatalf("got %q; want %q among them", got, text)
 			}
 		}
 	})

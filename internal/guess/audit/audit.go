@@ -19,38 +19,34 @@ type Sink struct {
 	hasBase bool
 	rows    int64
 
-	alternatives []*comparison
-	invalid      invalidRows
-	swallowed    error
-	several      error
-	lost         error // as an earlier file showed
+	file   *rows.File
+	inFile [2]int // its rows that passed, and that were dropped; counted if it has a Review
+
+	losses          losses
+	invalid         invalidRows
+	swallowed       error
+	several         error
+	leftOut, noRows error
 }
 
 // New returns a sink for files that are read with options. The first of them has the given layout.
 func New(layout *rows.Layout, options rows.Options) *Sink {
-	s := &Sink{layout: rows.EmptyLayout(), hasBase: options.Base != nil}
-	s.turnTo(layout)
-	return s
+	return &Sink{layout: layout, hasBase: options.Base != nil}
 }
 
-// turnTo goes on with the comparisons of the file before, if layout has inherited its alternatives.
-func (s *Sink) turnTo(layout *rows.Layout) {
-	old, next := s.layout.Alternatives, layout.Alternatives
-	if s.layout = layout; len(old) > 0 && len(next) > 0 && &old[0] == &next[0] {
+// endFile settles the doubts of the file that was read last.
+func (s *Sink) endFile() {
+	if s.file == nil {
 		return
 	}
-	s.lost, s.alternatives = s.lostRows(), nil
-	for _, alternative := range next {
-		s.alternatives = append(s.alternatives, &comparison{Alternative: alternative})
+	if review := s.layout.Review; review != nil && s.leftOut == nil {
+		s.leftOut = review(s.inFile[0], s.inFile[1])
 	}
-}
-
-func (s *Sink) lostRows() error {
-	lost := s.lost
-	for _, alternative := range s.alternatives {
-		lost = cmp.Or(lost, alternative.warning())
+	// A table may well have a header alone, and an empty array says that it is empty.
+	if s.rows == 0 && s.noRows == nil && s.layout.Decoded && !s.layout.Empty && s.layout.Stored == nil {
+		s.noRows = fmt.Errorf("%s: no URL was found in it", s.file.Name)
 	}
-	return lost
+	s.file, s.inFile = nil, [2]int{}
 }
 
 // Join adds the sink to a run.
@@ -60,8 +56,17 @@ func (s *Sink) Join(config *pipeline.Config) {
 
 // Write never fails.
 func (s *Sink) Write(b *pipeline.Batch) error {
-	if b.Len() > 0 && b.File.Layout != s.layout {
-		s.turnTo(b.File.Layout)
+	if b.File != s.file {
+		s.endFile()
+		s.file, s.layout = b.File, b.File.Layout
+		s.losses.turnTo(s.layout)
+	}
+	for i := 0; s.layout.Review != nil && i < b.Len(); i++ {
+		if b.Status[i] == pipeline.Duplicate {
+			s.inFile[1]++
+		} else {
+			s.inFile[0]++
+		}
 	}
 	if s.swallowed == nil && !s.layout.Decoded && s.layout.Syntax().Quoting {
 		s.findSwallowed(b)
@@ -70,9 +75,7 @@ func (s *Sink) Write(b *pipeline.Batch) error {
 		s.findSeveral(b)
 	}
 	s.invalid.collect(s.layout, b)
-	for _, alternative := range s.alternatives {
-		alternative.watch(b)
-	}
+	s.losses.write(b)
 	s.rows += int64(b.Len())
 	return nil
 }
@@ -110,7 +113,10 @@ func (s *Sink) findSeveral(b *pipeline.Batch) {
 // Warnings returns the doubts that the run has borne out.
 func (s *Sink) Warnings() []error {
 	var warnings []error
-	for _, warning := range []error{s.lostRows(), s.swallowed, s.several} {
+	if s.endFile(); s.rows > 0 {
+		s.noRows = nil
+	}
+	for _, warning := range []error{cmp.Or(s.leftOut, s.losses.warning()), s.noRows, s.swallowed, s.several} {
 		if warning != nil {
 			warnings = append(warnings, warning)
 		}
