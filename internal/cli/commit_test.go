@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -67,7 +68,10 @@ func (r *faultRig) runWith(at int, step func(signal func()) error) (code int, op
 		signals <- syscall.SIGTERM
 		<-inv.ctx.Done()
 	}
+	var counting sync.Mutex // a tree finishes its files in the background
 	durable.Intercept = func(name string) (err error) {
+		counting.Lock()
+		defer counting.Unlock()
 		if count++; count == at+1 {
 			operation, err = name, step(signal)
 		}

@@ -61,9 +61,10 @@ func (in *inputs) checkFooters() error {
 		return err
 	}
 	var paths []string
-	hidden, looksAtAll := false, in.memory.limit > 0 || in.first.Layout.Stored != nil
+	hidden, named, looksAtAll := false, false, in.memory.limit > 0 || in.first.Layout.Stored != nil
 	for _, path := range in.Inputs {
-		if !looksAtAll && format.BinaryByName(path) == "" {
+		isNamed := format.BinaryByName(path) != ""
+		if named = named || isNamed; !looksAtAll && !isNamed {
 			continue
 		}
 		if start := source.Peek(path); format.IsBinary(start) && path != in.first.Name {
@@ -84,7 +85,7 @@ func (in *inputs) checkFooters() error {
 		return err
 	}
 	const partOfRest = 4
-	if in.pages = need; hidden && need > 0 && (in.first.InZip || len(in.Inputs) > 1) {
+	if in.pages = need; hidden && (need > 0 || named) && (in.first.InZip || len(in.Inputs) > 1) {
 		spare := share{"files that cannot be measured yet", (in.memory.rest() - leastSet) / partOfRest}
 		in.memory.take(spare)
 		in.pages += spare.bytes
