@@ -25,7 +25,7 @@ func newFetchCommand() *command {
 			Groups: []flags.Group{
 				o.downloadFlags(), o.reportFlags(), o.rerunFlags(), o.paceFlags(), o.requestFlags(),
 				o.inputFlags(), o.keyFlags(), o.choosingFlags().Unlisting("keep", "count"), o.selectionFlags(), o.listFlags(),
-				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit", "to", "add-columns"),
+				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit", "to", "add-columns", "part-size"),
 			},
 		},
 		grace: job.DrainTime + defaultGrace,
