@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/urlsieve/urlsieve/internal/dev/python"
 )
 
 func parquetSample(t *testing.T, name string) string {
@@ -36,7 +38,7 @@ func TestFetchReportsParquetRows(t *testing.T) {
 
 func TestParquetSaysWhatMemoryWouldDo(t *testing.T) {
 	dir, input := t.TempDir(), parquetSample(t, "links")
-	refusal := urlsieve(t, dir, "--memory", "33MiB", "-o", "out.parquet").reading(input).exits(2).says("cannot hold the Parquet pages")
+	refusal := urlsieve(t, dir, "--memory", "33MiB", "-o", "out.parquet").reading(input).exits(2).says("--memory is too small", "for the pages")
 	enough := regexp.MustCompile(`at least (\d+MiB)`).FindStringSubmatch(refusal.stderr.String())
 	if enough == nil {
 		t.Fatalf("no size in %s", &refusal.stderr)
@@ -68,4 +70,9 @@ func TestAGuessedParquetColumnIsCheckedToTheEnd(t *testing.T) {
 	if quiet := urlsieve(t, dir, "--column", "host").reading(input).exits(0); quiet.stderr.String() != "" || strings.Count(quiet.stdout.String(), "\n") != 4001 {
 		t.Errorf("the cure lost rows, or drew %q", &quiet.stderr)
 	}
+}
+
+func TestPeersReadParquetTreesAndUnions(t *testing.T) {
+	t.Parallel()
+	python.With(t, "pyarrow", "pandas", "duckdb")(filepath.Join(root, "testdata", "parquet", "trees.py"), binary, t.TempDir())
 }
