@@ -20,7 +20,7 @@ os.chdir(sys.argv[2])
 
 
 def urls(pages):
-    return [f"https://example.com/{page}" for page in pages]
+    return [f"https://h{page}.example.com/" for page in pages]
 
 
 def place(name):
@@ -38,7 +38,7 @@ pd.DataFrame({
     "seen": [datetime(2026, 1, 2, hour) for hour in range(4)],
 }).to_parquet(place("y=1/b.parquet"))
 pq.write_table(pa.table({"url": urls([5, 2]), "n": [500, 501]}), place("y=2/a.parquet"), compression="gzip")
-duckdb.execute(f"""COPY (SELECT 'https://example.com/' || i AS url, 70000 + i AS n, 123456.5::DECIMAL(9, 1) AS price, 'x' || i AS note,
+duckdb.execute(f"""COPY (SELECT 'https://h' || i || '.example.com/' AS url, 70000 + i AS n, 123456.5::DECIMAL(9, 1) AS price, 'x' || i AS note,
     {{depth: i, tags: ['b', NULL]}} AS page FROM range(5, 3000) AS t(i)) TO '{place("y=2/b.parquet")}'""")
 pq.write_table(pa.table({"url": pa.nulls(0), "n": pa.array([], pa.string())}), place("y=2/c.parquet"))
 INPUTS = sorted(Path("in").glob("*/*.parquet"))
