@@ -16,8 +16,9 @@ func paddedPage(path string, size int) string { return path + strings.Repeat("."
 // answerAll takes over a connection. It sends what answer returns for each request, and for the one before it.
 func answerAll(size int, answer func(path, reply, earlier string) string) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		conn, _, err := w.(http.Hijacker).Hijack()
+		conn, _, _ := w.(http.Hijacker).Hijack()
 		defer conn.Close()
+		var err error
 		for in, earlier := bufio.NewReader(conn), ""; err == nil; r, err = http.ReadRequest(in) {
 			reply := fmt.Sprintf("HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s", size, paddedPage(r.URL.Path, size))
 			fmt.Fprint(conn, answer(r.URL.Path, reply, earlier))
