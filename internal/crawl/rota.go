@@ -199,7 +199,9 @@ func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
 // Finish passes on the rows that waited, as far as the caps allow. It comes after the last Write.
 func (r *Rota) Finish(ctx context.Context) error {
 	r.stopWatching()
-	r.line.Complete(r.Limit)
+	if ctx.Err() == nil {
+		r.line.Complete(r.Limit)
+	}
 	for r.err == nil && r.line.Len() > 0 && r.room() > 0 && ctx.Err() == nil {
 		r.err = r.pass(catalog.FewKeys)
 	}

@@ -126,7 +126,10 @@ func (f *Finder) Run(ctx context.Context, out io.Writer) error {
 		stopListing()
 		f.agenda.abandon()
 	})
-	for s, ok := f.agenda.next(); ok && pool.Add(f.jobFor(s)) == nil; s, ok = f.agenda.next() {
+	for {
+		if next, ok := f.agenda.next(); !ok || pool.Add(f.jobFor(next)) != nil { // Wait tells why
+			break
+		}
 	}
 	if f.agenda.err() != nil {
 		pool.Stop()
