@@ -103,7 +103,8 @@ func (n *Normalizer) appendItemURL(d *draft) (_ []byte, rule ruleSet) {
 		if !found || !form.id.fits(id) || form.excepts(path) {
 			continue
 		}
-		buf := append(d.buf, "https://"...)
+		buf := d.buf
+		buf = append(buf, "https://"...)
 		key, onOwnHost := strings.CutPrefix(form.key, "HOST")
 		if onOwnHost {
 			buf = append(buf, site...)
