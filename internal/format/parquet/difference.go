@@ -91,7 +91,7 @@ func categoryClash(earlier, later *field, path string) *TypeError {
 
 // clash names both types, each with a detail if one is given.
 func clash(earlier, later *field, path, mine, others string) *TypeError {
-	err := &TypeError{Column: path, Type: later.dataType.String(), Earlier: earlier.dataType.String(), EarlierFile: earlier.origin}
+	err := &TypeError{Column: path, Type: later.String(), Earlier: earlier.String(), EarlierFile: earlier.origin}
 	if mine == "" && err.Type == err.Earlier {
 		mine, others = fmt.Sprintf("values stored as %s(%d)", later.physical, later.size), fmt.Sprintf("values stored as %s(%d)", earlier.physical, earlier.size)
 		if later.opaque != earlier.opaque {

@@ -89,7 +89,7 @@ func (f *field) pandasEntry() object {
 	if len(entry) == 0 {
 		kind := "object"
 		if (f.isInteger() || f.kind == float) && f.opaque == "" {
-			kind = f.dataType.String()
+			kind = f.String()
 		}
 		entry = object{"pandas_type": jsonOf(kind), "numpy_type": jsonOf(kind), "metadata": nil}
 		if f.pandas.masked && f.isInteger() {
