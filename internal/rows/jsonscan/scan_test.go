@@ -110,7 +110,7 @@ func TestDamagedSamplesAreJudgedAsByGJSON(t *testing.T) {
 		data := []byte(samples[random.IntN(8)])
 		for range random.IntN(3) {
 			at := random.IntN(len(data))
-			data = []byte(string(data[:at]) + string(alphabet[random.IntN(len(alphabet)):][:1]) + string(data[at+random.IntN(2):]))
+			data = []byte(string(data[:at]) + alphabet[random.IntN(len(alphabet)):][:1] + string(data[at+random.IntN(2):]))
 		}
 		checkAgainstGJSON(t, data)
 	}
