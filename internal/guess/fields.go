@@ -61,7 +61,7 @@ func (s *sample) chooseField(layout *rows.Layout, lines [][]byte, mayGrow bool) 
 		return s.chooseOwnField(layout, lines, mayGrow)
 	}
 	if s.hasEarlierField(lines) || s.chooseOwnField(layout, lines, false) != nil {
-		layout.Path, layout.Arrays, layout.FindField = earlier.Path, earlier.Arrays, earlier.FindField
+		layout.Path, layout.Arrays, layout.FindPath = earlier.Path, earlier.Arrays, earlier.FindPath
 		layout.Alternatives, layout.Elsewhere = earlier.Alternatives, earlier.Elsewhere
 	}
 	return nil
@@ -69,7 +69,7 @@ func (s *sample) chooseField(layout *rows.Layout, lines [][]byte, mayGrow bool) 
 
 func (s *sample) chooseOwnField(layout *rows.Layout, lines [][]byte, mayGrow bool) error {
 	asked := s.Options.Column
-	layout.FindField = json.Finder(lines, s.within)
+	layout.FindPath = json.Finder(lines, s.within)
 	layout.Path, layout.Arrays = json.ParsePath(asked)
 	hasPath := func(line []byte) bool {
 		if len(layout.Arrays) == 0 {

@@ -224,9 +224,12 @@ func (in *inputs) findCells(file *rows.File) (err error) {
 			return missingAlso{err}
 		}
 	}
+	names := slices.Clip(in.Keys.Also)
 	if in.Choices.Keep.IsRanked() {
+		names = append(names, in.Choices.KeepBy)
 		file.RankBy, err = find(in.Choices.KeepBy, "--keep "+in.Choices.keepValue())
 	}
+	file.Locate(names)
 	return err
 }
 

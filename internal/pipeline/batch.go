@@ -100,9 +100,9 @@ func (b *Batch) identify() {
 	for i := range b.Status {
 		if key := b.Key(i); len(key) > 0 {
 			all = append(all, key...)
-			for _, cell := range b.File.Also {
+			for cell := range b.File.Also {
 				start := len(all) + len("\n0000")
-				all = cell(append(all, "\n0000"...), b.Raw(i))
+				all = b.File.AppendCell(append(all, "\n0000"...), b.Table, i, cell)
 				binary.LittleEndian.PutUint32(all[start-4:], uint32(len(all)-start))
 			}
 		}

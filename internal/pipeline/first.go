@@ -140,7 +140,7 @@ func (w *firstPass) makeEntries() {
 		}
 		if b.File.RankBy != nil {
 			var kind keep.Kind
-			w.cell = b.File.RankBy(w.cell[:0], b.Raw(i))
+			w.cell = b.File.AppendCell(w.cell[:0], b.Table, i, len(b.File.Also))
 			w.rank, kind = keep.AppendRank(w.rank[:0], w.cell)
 			w.ranks.See(i, w.cell, kind)
 		}

@@ -23,6 +23,12 @@ func (f Field) Append(dst, raw []byte) []byte { return f(dst, raw) }
 func (l *Layout) Field(name string) (Field, error) {
 	number, err := strconv.Atoi(name)
 	switch isNumber := err == nil; {
+	case l.FindPath != nil:
+		path, err := l.FindPath(name)
+		if err != nil {
+			return nil, err
+		}
+		return JSONField(path), nil
 	case l.FindField != nil:
 		return l.FindField(name)
 	case l.Empty:

@@ -62,18 +62,21 @@ func (p JSONPath) Value(row []byte) gjson.Result {
 // JSONValue is JSONPath.Value for a path that is seldom used.
 func JSONValue(row []byte, path string) gjson.Result { return NewJSONPath(path).Value(row) }
 
-// jsonPaths are those of a layout, ready for use.
+// jsonPaths are those of a file, ready for use.
 type jsonPaths struct {
-	layout *Layout
+	file   *File
 	url    JSONPath
 	arrays []JSONPath
+	line   *jsonscan.Paths // the URL, and then the cells of File.Locate
+	found  []jsonscan.Value
 }
 
 var wholeRow = NewJSONPath(Itself)
 
 func (c *Chunk) jsonPaths() *jsonPaths {
-	if c.json.layout != c.layout {
-		c.json = jsonPaths{layout: c.layout, url: NewJSONPath(c.layout.Path)}
+	if c.json.file != c.File {
+		all := append([]string{c.layout.Path}, c.File.paths...)
+		c.json = jsonPaths{file: c.File, url: NewJSONPath(all[0]), line: jsonscan.NewPaths(all...), found: make([]jsonscan.Value, len(all))}
 		for _, array := range c.layout.Arrays {
 			c.json.arrays = append(c.json.arrays, NewJSONPath(array))
 		}
@@ -83,7 +86,7 @@ func (c *Chunk) jsonPaths() *jsonPaths {
 
 // locateURL is for a valid row. An element of a JSON document may be a bare string.
 func (p *jsonPaths) locateURL(row []byte) jsonscan.Value {
-	if p.layout.Decoded && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
+	if p.file.Layout.Decoded && bytes.HasSuffix(bytes.TrimRight(row, jsonBlanks), []byte(`"`)) {
 		return wholeRow.Locate(row)
 	}
 	return p.url.Locate(row)
@@ -104,10 +107,9 @@ func appendURL(dst, data []byte, url jsonscan.Value) ([]byte, Fault) {
 // splitJSON adds the next lines. One pass over each finds its end and its URL, and checks all of it, since
 // a cut or doubled line could hide a second URL.
 func (c *Chunk) splitJSON() error {
-	data, paths := c.data, c.jsonPaths().url.paths
-	var found [1]jsonscan.Value
+	data, paths := c.data, c.jsonPaths()
 	for c.pos < len(data) && len(c.spans) < MaxTableRows {
-		at, sound := paths.Line(data, c.pos, found[:])
+		at, sound := paths.line.Line(data, c.pos, paths.found)
 		if !sound {
 			at = c.pos + bytes.IndexAny(data[c.pos:], "\r\n")
 		}
@@ -118,12 +120,18 @@ func (c *Chunk) splitJSON() error {
 			if err := c.addRow(at, 0, 0, 1, 0); err != nil {
 				return err
 			}
+			for len(c.located) < len(c.spans)*len(c.File.paths) {
+				c.located = append(c.located, unlocated)
+			}
 			continue
 		}
 		end := lex.AfterLineEnd(data, at)
 		s := c.addSpan(c.pos, end, c.Lines)
 		s.complete = true
-		c.setJSONURL(s, found[0])
+		c.setJSONURL(s, paths.found[0])
+		if len(paths.found) > 1 {
+			c.located = append(c.located, paths.found[1:]...)
+		}
 		c.pos, c.Lines = end, c.Lines+1
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/urlsieve/urlsieve/internal/dev/rowstest"
+	"github.com/urlsieve/urlsieve/internal/guess"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -48,5 +49,31 @@ func TestAJSONFieldIsFoundInAnyRow(t *testing.T) {
 		if got := field(nil, []byte(raw)); string(got) != want {
 			t.Errorf("%s: got %q, want %q", raw, got, want)
 		}
+	}
+}
+
+func TestLocatedCellsAreThoseThatFieldsFind(t *testing.T) {
+	const input = `{"url":"https://example.com/","a":"x\u00e9","b":{"c":1.50}}` + "\n\n" + `{"a":"cut","b":{"c":2` + "\n" +
+		rows.ByteOrderMark + `{"a":[1],"url":"https://example.com/"}` + "\n" + `{"b":{"c":NaN},"a":null,"url":"https://example.com/"}` + "\n"
+	r, err := guess.NewReader([]string{"-"}, strings.NewReader(input), rows.Options{Column: "url"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer r.Close()
+	r.Accept = func(f *rows.File) error {
+		f.Also, f.RankBy = []rows.Field{rows.JSONField("a")}, rows.JSONField("b.c")
+		f.Locate([]string{"a", "b.c"})
+		return nil
+	}
+	var chunk rows.Chunk
+	defer chunk.Release()
+	var got []string
+	for r.Next(&chunk) == nil && chunk.Split() == nil {
+		for i := range 2 * chunk.Len() {
+			got = append(got, string(chunk.File.AppendCell(nil, &chunk.Table, i/2, i%2)))
+		}
+	}
+	if want := []string{"xé", "1.50", "cut", "2", "[1]", "", "", "NaN"}; !slices.Equal(got, want) || chunk.File.Layout.FindPath == nil {
+		t.Errorf("got %q, want %q, by paths", got, want)
 	}
 }

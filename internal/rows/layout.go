@@ -92,6 +92,8 @@ type Layout struct {
 	KeepBlank bool   // likewise
 	// FindField takes the place of Field's own search, where rows have no cells to count.
 	FindField func(name string) (Field, error)
+	// FindPath does so for JSON rows, and gives a path like Path.
+	FindPath func(name string) (string, error)
 
 	// Stored is nil unless the rows hold little but their URLs, and sinks read the rest from the file.
 	Stored Stored
@@ -115,6 +117,7 @@ type File struct {
 	// Reader.Accept may set these: the cells that must be equal in repeats, and the one that ranks them.
 	Also   []Field
 	RankBy Field
+	paths  []string // of those, if Locate found them
 }
 
 // NewLayout returns the layout of rows that have one cell and no header.

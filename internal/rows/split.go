@@ -86,7 +86,7 @@ func (c *Chunk) splitRows() error {
 		c.finishDecoded()
 		return nil
 	}
-	c.spans, c.unescaped, c.FirstNotUTF8 = c.spans[:0], c.unescaped[:0], -1
+	c.spans, c.unescaped, c.located, c.FirstNotUTF8 = c.spans[:0], c.unescaped[:0], c.located[:0], -1
 	c.headerSize, c.reviewAll = len(TrimLineEnd(c.layout.Header)), c.layout.Kind == Fields || c.layout.Kind == Words
 	if c.layout.Kind == Fields {
 		err := c.splitJSON()

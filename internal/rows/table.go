@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/urlsieve/urlsieve/internal/link"
+	"github.com/urlsieve/urlsieve/internal/rows/jsonscan"
 )
 
 // A Fault says why a row has no URL cell to look at.
@@ -50,6 +51,7 @@ type Table struct {
 	data      []byte
 	unescaped []byte
 	spans     []span
+	located   []jsonscan.Value // in data, for each row as many as its File has paths; or none
 }
 
 // Len returns the number of rows.
@@ -80,7 +82,9 @@ func (t *Table) IsComplete(i int) bool { return t.spans[i].complete }
 func (t *Table) Line(i int) int { return int(t.spans[i].line) }
 
 // Reset empties a Table that is filled by Append.
-func (t *Table) Reset() { t.data, t.unescaped, t.spans = t.data[:0], t.unescaped[:0], t.spans[:0] }
+func (t *Table) Reset() {
+	t.data, t.unescaped, t.spans, t.located = t.data[:0], t.unescaped[:0], t.spans[:0], t.located[:0]
+}
 
 // Append adds a copy of a row to a Table that is not a Chunk's.
 func (t *Table) Append(raw, url []byte, line int, fault Fault) {

@@ -77,19 +77,19 @@ func CutPath(dotted string) (array, inside string, found bool) {
 	return array, strings.TrimSuffix(inside, "."), found
 }
 
-// Finder returns a Layout.FindField that knows the fields of the first of the given rows. A name may
+// Finder returns a Layout.FindPath that knows the fields of the first of the given rows. A name may
 // begin with prefix, the path to those rows.
-func Finder(sampled [][]byte, prefix string) func(string) (rows.Field, error) {
+func Finder(sampled [][]byte, prefix string) func(string) (string, error) {
 	const room = 256 << 10
 	var kept [][]byte
 	for size := 0; len(kept) < len(sampled) && size <= room; size += len(kept[len(kept)-1]) {
 		kept = append(kept, slices.Clone(sampled[len(kept)]))
 	}
-	return func(name string) (rows.Field, error) {
+	return func(name string) (string, error) {
 		name = strings.TrimPrefix(name, prefix)
 		path, _ := ParsePath(name)
 		if len(kept) == 0 || slices.ContainsFunc(kept, func(row []byte) bool { return rows.JSONValue(row, path).Exists() }) {
-			return rows.JSONField(path), nil
+			return path, nil
 		}
 		var names []string
 		listed := map[string]bool{}
@@ -99,11 +99,11 @@ func Finder(sampled [][]byte, prefix string) func(string) (rows.Field, error) {
 					continue
 				}
 				if rows.SameName(field.Name, name) {
-					return rows.JSONField(field.Path), nil
+					return field.Path, nil
 				}
 				names, listed[field.Name] = append(names, field.Name), true
 			}
 		}
-		return nil, rows.NoSuchColumn(name, names)
+		return "", rows.NoSuchColumn(name, names)
 	}
 }

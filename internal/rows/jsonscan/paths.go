@@ -64,9 +64,6 @@ func NewPaths(paths ...string) *Paths {
 	return p
 }
 
-// Len returns the number of paths.
-func (p *Paths) Len() int { return bits.OnesCount64(uint64(p.all)) }
-
 func namesOf(path string) (names []string) {
 	if path == Itself {
 		return nil
