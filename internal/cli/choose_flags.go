@@ -15,9 +15,11 @@ import (
 	"github.com/urlsieve/urlsieve/internal/job"
 )
 
+const choosingTitle = "Choosing rows"
+
 func (o *jobOptions) choosingFlags() flags.Group {
 	c := &o.Choices
-	return flags.Group{Title: "Choosing rows", Flags: []flags.Flag{
+	return flags.Group{Title: choosingTitle, Flags: []flags.Flag{
 		{Name: "keep", Value: "first|last|max:COL|min:COL", Initial: "first", Set: o.setKeep,
 			Usage: "which row of a URL comes out; all but first wait for the end of the input"},
 		{Name: "count", Set: flags.Switch(&c.Count),
@@ -28,12 +30,26 @@ func (o *jobOptions) choosingFlags() flags.Group {
 			Usage: "pass at most N unseen rows for each host, domain, path or shape"},
 		{Name: "limit", Value: "N", Set: flags.Into(&c.Limit, flags.Positive(flags.ParseCount)),
 			Usage: "end the run after N unseen rows"},
+	}}.With(o.selectionFlags().Flags...).With(o.listFlags()...)
+}
+
+// selectionFlags are those of choosingFlags that judge a row by its key alone.
+func (o *jobOptions) selectionFlags() flags.Group {
+	return flags.Group{Title: choosingTitle, Flags: []flags.Flag{
+		{Name: "include", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Include),
+			Usage: "keep only rows whose key matches one of these regular expressions"},
+		{Name: "exclude", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Exclude),
+			Usage: "drop rows whose key matches"},
+		{Name: "shard", Value: "I/N", Set: o.setShard,
+			Usage: "keep only the hosts of shard I, from 1, of N; all/N writes every shard, where -o has {}"},
+		{Name: "invalid", Value: "keep|drop|fail", Initial: "keep", Set: flags.Text(&o.Invalid),
+			Usage: "what to do with a row that is malformed or has no usable URL"},
 	}}
 }
 
-func (o *jobOptions) listFlags() flags.Group {
+func (o *jobOptions) listFlags() []flags.Flag {
 	include, exclude := &o.Choices.Include, &o.Choices.Exclude
-	return flags.Group{Title: "Lists", Flags: []flags.Flag{
+	return []flags.Flag{
 		{Name: "include-hosts", Value: "FILE", Repeatable: true, Set: flags.Onto(&include.Hosts, nonEmpty),
 			Usage: "keep only these hosts and their subdomains: one name a line, or a hosts file"},
 		{Name: "exclude-hosts", Value: "FILE", Repeatable: true, Set: flags.Onto(&exclude.Hosts, nonEmpty),
@@ -46,7 +62,7 @@ func (o *jobOptions) listFlags() flags.Group {
 			Usage: "keep only paths with these endings, such as pdf,docx"},
 		{Name: "exclude-ext", Value: "LIST", Repeatable: true, Set: addEndings(&exclude.Endings),
 			Usage: "drop paths with these endings"},
-	}}
+	}
 }
 
 func nonEmpty(value string) (text string, err error) {

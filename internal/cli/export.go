@@ -28,7 +28,10 @@ func newStateExportCommand() *command {
 				{Purpose: "One current row for each URL of a crawl", Line: "urlsieve state export crawl -o current.csv"},
 				{Purpose: "Each row of a file, with the result and saved file of its URL", Line: "urlsieve state export crawl links.csv"},
 			},
-			Groups: []flags.Group{styleFlags(&o.style), o.inputFlags(), keyFlags(&o.Keys).Only("sites"), o.outputFlags().Only("output", "union", "progress", "quiet")},
+			Groups: []flags.Group{
+				o.outputFlags().Only("output", "union", "progress", "quiet").With(styleFlags(&o.style)...),
+				o.inputFlags(), keyFlags(&o.Keys).Only("sites"),
+			},
 		},
 		run: o.run,
 	}

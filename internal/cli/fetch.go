@@ -23,9 +23,10 @@ func newFetchCommand() *command {
 				{Purpose: "From cron, daily: download only what has changed", Line: "urlsieve fetch --state crawl --ttl 12h --if-changed links.csv -o report.csv"},
 			},
 			Groups: []flags.Group{
-				o.downloadFlags(), o.reportFlags(), o.rerunFlags(), o.paceFlags(), o.requestFlags(),
-				o.inputFlags(), o.keyFlags(), o.choosingFlags().Unlisting("keep", "count"), o.selectionFlags(), o.listFlags(),
-				o.seenFlags().Without("checkpoint"), o.outputFlags().Without("emit", "to", "add-columns", "part-size"),
+				o.downloadFlags(),
+				o.outputFlags().Without("emit", "to", "add-columns", "part-size").With(o.reportFlags()...),
+				o.seenFlags().Without("checkpoint").With(o.rerunFlags()...),
+				o.paceFlags(), o.requestFlags(), o.inputFlags(), o.choosingFlags().Unlisting("keep", "count"), o.keyFlags(),
 			},
 		},
 		grace: job.DrainTime + defaultGrace,

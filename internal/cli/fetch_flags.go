@@ -65,31 +65,29 @@ func (o *fetchOptions) downloadFlags() flags.Group {
 	}}
 }
 
-func styleFlags(style *crawl.Style) flags.Group {
-	return flags.Group{Title: "Report", Flags: []flags.Flag{
+func styleFlags(style *crawl.Style) []flags.Flag {
+	return []flags.Flag{
 		{Name: "report", Value: "csv|jsonl", Set: flags.Text(&style.Format),
 			Usage: "the format of the report (default: as the input, and csv for a list)"},
 		{Name: "add-columns", Value: "LIST", Repeatable: true, Set: style.Added.Set,
 			Usage: "more columns, out of key, change, filename, modified, redirects, offset and canonical"},
-	}}
+	}
 }
 
-func (o *fetchOptions) reportFlags() flags.Group {
-	group := styleFlags(&o.crawl.Report)
-	group.Flags = append(group.Flags, flags.Flag{Name: "all-rows", Set: flags.Switch(&o.crawl.AllRows),
+func (o *fetchOptions) reportFlags() []flags.Flag {
+	return append(styleFlags(&o.crawl.Report), flags.Flag{Name: "all-rows", Set: flags.Switch(&o.crawl.AllRows),
 		Usage: "report repeats too, with the result of the first download"})
-	return group
 }
 
-func (o *fetchOptions) rerunFlags() flags.Group {
-	return flags.Group{Title: "Repeated runs", Flags: []flags.Flag{
+func (o *fetchOptions) rerunFlags() []flags.Flag {
+	return []flags.Flag{
 		{Name: "if-changed", Set: flags.Switch(&o.crawl.IfChanged),
 			Usage: "with --state: download a URL that is due again only if it has changed; adds the column fetch_change"},
 		{Name: "give-up", Value: "N", Set: flags.Into(&o.crawl.GiveUp, flags.Positive(flags.ParseCount)),
 			Usage: "with --state: stop trying a URL that has failed in N runs in a row"},
 		{Name: "stop-after", Value: "DURATION", Set: flags.Into(&o.crawl.StopAfter, flags.Positive(flags.ParseDuration)),
 			Usage: "start no request after this long, and leave the rest for the next run"},
-	}}
+	}
 }
 
 func (o *fetchOptions) paceFlags() flags.Group {

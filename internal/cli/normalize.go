@@ -16,7 +16,7 @@ func newNormalizeCommand() *command {
 				{Purpose: "Add a column to join or group by", Line: "urlsieve normalize links.csv -o keyed.csv"},
 				{Purpose: "Count the most shared pages", Line: "urlsieve normalize --normalize loose --emit key links.csv | sort | uniq -c | sort -rn"},
 			},
-			Groups: []flags.Group{o.inputFlags(), keyFlags(&o.Keys), o.selectionFlags(), o.listFlags(), o.outputFlags().Without("duplicates")},
+			Groups: []flags.Group{o.inputFlags(), o.outputFlags().Without("duplicates"), keyFlags(&o.Keys), o.selectionFlags().With(o.listFlags()...)},
 		},
 		run: func(inv *invocation) error { return inv.runJob(o, job.Normalize) },
 	}

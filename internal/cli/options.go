@@ -40,41 +40,28 @@ func keyFlags(k *job.KeySettings) flags.Group {
 	}}
 }
 
-func (o *jobOptions) selectionFlags() flags.Group {
-	return flags.Group{Title: "Selection", Flags: []flags.Flag{
-		{Name: "include", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Include),
-			Usage: "keep only rows whose key matches one of these regular expressions"},
-		{Name: "exclude", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Exclude),
-			Usage: "drop rows whose key matches"},
-		{Name: "shard", Value: "I/N", Set: o.setShard,
-			Usage: "keep only the hosts of shard I, from 1, of N; all/N writes every shard, where -o has {}"},
-		{Name: "invalid", Value: "keep|drop|fail", Initial: "keep", Set: flags.Text(&o.Invalid),
-			Usage: "what to do with a row that is malformed or has no usable URL"},
-	}}
-}
-
 func (o *jobOptions) seenFlags() flags.Group {
-	return flags.Group{Title: "Memory", Flags: []flags.Flag{
+	return flags.Group{Title: "Memory and state", Flags: []flags.Flag{
+		{Name: "exact", Excludes: []string{"redis"}, Set: flags.Switch(&o.Seen.Exact),
+			Usage: "let no repeat through: what outgrows memory goes to disk"},
 		{Name: "capacity", Value: "N", Excludes: []string{"memory"}, Set: flags.Into(&o.Seen.Capacity, flags.Positive(flags.ParseCount)),
 			Usage: "URLs to remember, at up to 40 bytes each (default: " + console.ShortCount(seen.DefaultCapacity) + ", or the state's)"},
 		{Name: "memory", Value: "SIZE", Set: flags.Into(&o.Memory, flags.Positive(flags.ParseSize)),
 			Usage: "in place of --capacity: a bound on the whole process"},
-		{Name: "policy", Value: "lru|lfu|fifo", Set: flags.Text(&o.Seen.Policy),
-			Usage: "which URL to forget when full (default: lru, or the state's)"},
-		{Name: "exact", Excludes: []string{"redis"}, Set: flags.Switch(&o.Seen.Exact),
-			Usage: "let no repeat through: what outgrows memory goes to disk"},
-		{Name: "temp-dir", Value: "DIR", Set: flags.Text(&o.Seen.TempDir),
-			Usage: "where to put what outgrows memory (default: the system's temporary folder; for --exact, the state if there is one)"},
-		{Name: "ttl", Value: "DURATION", Set: flags.Into(&o.Seen.TTL, flags.Positive(flags.ParseDuration)),
-			Usage: "a URL is new again this long after it was let through"},
-		{Name: "always", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Always),
-			Usage: "never remember keys that match, so that they always pass"},
 		{Name: "state", Value: "DIR", Excludes: []string{"redis"}, Set: flags.Text(&o.Seen.StateDir),
 			Usage: "remember between runs"},
+		{Name: "ttl", Value: "DURATION", Set: flags.Into(&o.Seen.TTL, flags.Positive(flags.ParseDuration)),
+			Usage: "a URL is new again this long after it was let through"},
 		{Name: "dry-run", Set: flags.Switch(&o.Seen.DryRun),
 			Usage: "read the state or Redis, and change nothing in it"},
+		{Name: "always", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Always),
+			Usage: "never remember keys that match, so that they always pass"},
 		{Name: "checkpoint", Value: "DURATION", Set: flags.Into(&o.Checkpoint, flags.Positive(flags.ParseDuration)),
 			Usage: "for endless input: flush the output, then commit the state, this often; files are then added to"},
+		{Name: "policy", Value: "lru|lfu|fifo", Set: flags.Text(&o.Seen.Policy),
+			Usage: "which URL to forget when full (default: lru, or the state's)"},
+		{Name: "temp-dir", Value: "DIR", Set: flags.Text(&o.Seen.TempDir),
+			Usage: "where to put what outgrows memory (default: the system's temporary folder; for --exact, the state if there is one)"},
 		{Name: "redis", Value: "URL", Set: flags.Text(&o.Seen.RedisURL),
 			Usage: "share the remembered URLs, and each host's pace, with other machines"},
 		{Name: "redis-prefix", Value: "NAME", Set: flags.Text(&o.Seen.RedisPrefix),

@@ -8,10 +8,11 @@ import (
 
 const tagline = "urlsieve passes on the first row for each URL in a table, list, feed or log, in fixed memory."
 
-// commonFlags are those that -h chooses from. A command shows the first dozen that it has.
+// commonFlags are those that -h chooses from. A command shows the first that it has, as many as fit.
 var commonFlags = []string{
-	"output", "column", "format", "out-dir", "no-save", "state", "ttl", "if-changed", "workers", "host-rate", "header",
-	"exact", "capacity", "memory", "normalize", "emit", "keep", "duplicates", "invalid", "quiet",
+	"output", "column", "out-dir", "state", "if-changed", "ttl", "workers", "host-rate", "allow-private", "verbose",
+	"exact", "capacity", "memory", "normalize", "json", "header", "emit", "format", "keep", "duplicates", "report",
+	"dry-run", "redis", "drop-param", "enable", "disable", "invalid", "quiet",
 }
 
 var exitCodes = []flags.Term{

@@ -40,8 +40,8 @@ func newTuneCommand() *command {
 				{Purpose: "Get the flags for a small machine", Line: "urlsieve tune --memory 256MiB --json crawl.csv.gz"},
 			},
 			Groups: []flags.Group{
-				tuning, o.inputFlags(), keyFlags(&o.Keys), o.selectionFlags(),
-				o.outputFlags().Only("output", "rejects", "progress", "quiet"),
+				tuning, o.inputFlags(), o.outputFlags().Only("output", "rejects", "progress", "quiet"),
+				o.selectionFlags(), keyFlags(&o.Keys),
 			},
 		},
 		run: func(inv *invocation) error {

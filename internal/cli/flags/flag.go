@@ -41,6 +41,12 @@ func (g Group) Without(names ...string) Group {
 	return g
 }
 
+// With returns the group with more flags at its end.
+func (g Group) With(more ...Flag) Group {
+	g.Flags = slices.Concat(g.Flags, more)
+	return g
+}
+
 // Unlisting returns the group with the named flags left out of help, completions and the manual.
 func (g Group) Unlisting(names ...string) Group {
 	for i := range g.Flags {

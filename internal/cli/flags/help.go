@@ -13,6 +13,9 @@ const (
 
 	helpColumns = 80
 	usageIndent = 28
+
+	briefRows     = 40
+	briefExamples = 3
 )
 
 // spelling returns a flag's names and value, as in "-o, --output FILE".
@@ -64,34 +67,56 @@ func (c *Command) ShortUsage() string {
 	return fmt.Sprintf("usage: %s\n   eg: %s\nName a file or pipe rows in; %s --help tells more.\n", c.Synopsis(), c.Examples[0].Line, c.Title())
 }
 
-// briefFlags is the most flags that Brief shows.
-const briefFlags = 12
-
-// Brief returns the examples of a command, and the flags that most of its runs need.
+// Brief returns the help of a command if that fits one screen. Else it has the first examples, and as
+// many of the common flags as fit.
 func (p *Program) Brief(c *Command) string {
-	var shown []string
-	for _, name := range p.Common {
-		if f := findFlag([]*Command{c}, name); f != nil && !f.Unlisted && len(shown) < briefFlags {
-			shown = append(shown, wrap("  "+f.spelling(), f.meaning(), usageIndent))
-		}
+	if whole := p.Help(c); screenRows(whole) <= briefRows {
+		return whole
 	}
-	if len(shown) < briefFlags/2 { // it has few
-		return p.Help(c)
-	}
+	text := p.opening(c, c.Examples[:min(len(c.Examples), briefExamples)]) + "\nUsage:\n  " + c.Synopsis() + "\n"
 	more := "all its flags"
 	if c == p.Commands[0] {
+		text += "  urlsieve " + strings.Join(p.otherCommands(), "|") + " ...\n"
 		more = "all flags and commands"
 	}
-	return fmt.Sprintf("%s\nUsage:\n  %s\n\nCommon flags:\n%s\n%s --help shows %s.\n", p.opening(c), c.Synopsis(), strings.Join(shown, ""), c.Title(), more)
+	text += "\nCommon flags:\n"
+	closing := fmt.Sprintf("\n%s --help shows %s.\n", c.Title(), more)
+	for _, name := range p.Common {
+		if f := findFlag([]*Command{c}, name); f != nil && !f.Unlisted {
+			if longer := text + f.entry(); screenRows(longer+closing) <= briefRows {
+				text = longer
+			}
+		}
+	}
+	return text + closing
 }
 
-func (p *Program) opening(c *Command) string {
+// screenRows counts the rows that text takes on a terminal, where a long line takes several.
+func screenRows(text string) (rows int) {
+	for line := range strings.Lines(text) {
+		rows += 1 + max(0, len(line)-2)/helpColumns
+	}
+	return rows
+}
+
+// otherCommands returns the first word of each command but the default one.
+func (p *Program) otherCommands() (words []string) {
+	for _, c := range p.Commands[1:] {
+		word, _, _ := strings.Cut(c.Name, " ")
+		words = append(words, word)
+	}
+	return slices.Compact(words)
+}
+
+func (f *Flag) entry() string { return wrap("  "+f.spelling(), f.meaning(), usageIndent) }
+
+func (p *Program) opening(c *Command, examples []Example) string {
 	text := wrap("", c.Title()+": "+c.Summary, 0)
 	if c == p.Commands[0] {
 		text = wrap("", p.Tagline, 0)
 	}
 	text += "\nExamples:\n"
-	for _, e := range c.Examples {
+	for _, e := range examples {
 		text += fmt.Sprintf("  # %s\n  %s\n", e.Purpose, e.Line)
 	}
 	return text
@@ -104,7 +129,7 @@ func (p *Program) Help(c *Command) string {
 	if c == p.Commands[0] {
 		listed = p.Commands
 	}
-	out.WriteString(p.opening(c))
+	out.WriteString(p.opening(c, c.Examples))
 	out.WriteString("\nUsage:\n")
 	for _, listed := range listed {
 		out.WriteString(wrap("  "+listed.Synopsis(), listed.Summary, 42))
@@ -112,7 +137,7 @@ func (p *Program) Help(c *Command) string {
 	for _, group := range c.Groups {
 		out.WriteString("\n" + group.Title + ":\n")
 		for _, f := range group.listed() {
-			out.WriteString(wrap("  "+f.spelling(), f.meaning(), usageIndent))
+			out.WriteString(f.entry())
 		}
 	}
 	out.WriteString("\nAbout:\n" + wrap("  -h, --help", "show a command's common flags, or with --help all of them", usageIndent) + wrap("  --version", "show the version", usageIndent))
