@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-var update = flag.Bool("update", false, "rewrite docs/rules.md from the tables")
+var update = flag.Bool("update", false, "rewrite docs/reference/rules.md from the tables")
 
 func TestEachRuleAloneExplainsItsExample(t *testing.T) {
 	for _, rule := range Rules() {
@@ -29,7 +29,7 @@ func TestEachRuleAloneExplainsItsExample(t *testing.T) {
 }
 
 func TestManualIsCurrent(t *testing.T) {
-	const path = "../docs/rules.md"
+	const path = "../docs/reference/rules.md"
 	want := rulesPage()
 	if *update {
 		if err := os.WriteFile(path, []byte(want), 0o666); err != nil {
@@ -46,8 +46,8 @@ func rulesPage() string {
 	printf := func(format string, args ...any) { fmt.Fprintf(&page, format, args...) }
 	printf("# Rules\n\n<!-- Made from the tables in normalize/ by: go test ./normalize -run Manual -update -->\n\n")
 	printf("Each level adds its rules to those above it on this page. `--enable` and `--disable` take a rule's\n")
-	printf("name; a fixed rule is part of reading a URL and cannot be disabled. [Keys](keys.md) has the flags.\n")
-	printf("No rule drops text that holds [another URL](keys.md#several-urls-in-one-cell).\n")
+	printf("name; a fixed rule is part of reading a URL and cannot be disabled. [Keys](../keys.md) has the flags.\n")
+	printf("No rule drops text that holds [another URL](normalizing.md#several-urls-in-one-cell).\n")
 	for _, level := range levels {
 		printf("\n## Level %v\n\n| Rule | What it does | Example | It can be wrong when |\n|---|---|---|---|\n", level)
 		for _, rule := range Rules() {

@@ -12,7 +12,7 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 )
 
-// The stored format. docs/formats.md describes it, and a released version never changes.
+// The stored format. docs/reference/formats.md describes it, and a released version never changes.
 
 const (
 	lockName     = "urlsieve.lock"

@@ -15,7 +15,7 @@ import (
 // Nothing may be refused, and nothing may be listed that is not used.
 func TestManualListsTheCommandsOfAnACL(t *testing.T) {
 	t.Parallel()
-	page, err := os.ReadFile("../../docs/scale.md")
+	page, err := os.ReadFile("../../docs/reference/redis.md")
 	must(t, err)
 	rules := strings.Fields(regexp.MustCompile(`ACL SETUSER crawler .*`).FindString(string(page)))
 	setUser := make([]any, len(rules))

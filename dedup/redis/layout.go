@@ -11,7 +11,7 @@ import (
 	"github.com/urlsieve/urlsieve/dedup"
 )
 
-// format is the version of the layout below, which docs/formats.md describes too.
+// format is the version of the layout below, which docs/reference/formats.md describes too.
 //
 //	P:settings        JSON: the format, the seed and the key settings
 //	P:u:FINGERPRINT   a claim, the mark of a try in vain, or "1" once settled

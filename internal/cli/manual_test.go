@@ -5,32 +5,34 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
 
-var update = goflag.Bool("update", false, "rewrite docs/commands.md")
+var update = goflag.Bool("update", false, "rewrite docs/reference/commands.md")
 
 func TestManualIsCurrent(t *testing.T) {
-	const path = "../../docs/commands.md"
+	const path = "../../docs/reference/commands.md"
 	if *update {
 		if err := os.WriteFile(path, []byte(Program().Reference()), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
 	if page, err := os.ReadFile(path); err != nil || string(page) != Program().Reference() {
-		t.Errorf("docs/commands.md is out of date: run make docs (%v)", err)
+		t.Errorf("docs/reference/commands.md is out of date: run make docs (%v)", err)
 	}
 }
 
 // TestExamplesParse covers the examples that cannot be run, since they name other hosts or giant files.
 func TestExamplesParse(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")
+	reference, _ := filepath.Glob("../../docs/reference/*.md")
 	blocks := regexp.MustCompile("(?s)```sh\n(.*?)```")
 	commandLines := regexp.MustCompile(`(?m)(?:^|[ (])urlsieve((?: +(?:'[^']*'|"[^"]*"|[^ \n|<>&;#)]+))*)`)
 	words := regexp.MustCompile(`'[^']*'|"[^"]*"|[^ ]+`)
 	checked := 0
-	for _, path := range append(pages, "../../README.md") {
+	for _, path := range slices.Concat(pages, reference, []string{"../../README.md"}) {
 		page, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

@@ -36,7 +36,7 @@ const (
 )
 
 // Version is the release. It stands in the source so that every way to build gives the same.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // An invocation is what a running command has to work with.
 type invocation struct {

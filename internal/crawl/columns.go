@@ -17,7 +17,7 @@ const duplicate fetch.Outcome = "duplicate"
 
 const columnPrefix = "fetch_"
 
-// resultColumns are a stored format, described in docs/formats.md.
+// resultColumns are a stored format, described in docs/reference/formats.md.
 var resultColumns = []string{
 	"fetch_outcome", "fetch_status", "fetch_final_url", "fetch_content_type", "fetch_size",
 	"fetch_sha256", "fetch_path", "fetch_error", "fetch_time",

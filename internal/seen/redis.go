@@ -79,7 +79,7 @@ func withRedisHint(err error) error {
 	case errors.Is(err, redis.ErrAuth):
 		return hint.With(err, "%s", passwordForm+"; under Sentinel, the master's goes in &password=")
 	case errors.Is(err, redis.ErrDenied):
-		return hint.With(err, "have the server's ACL allow this user the keys under --redis-prefix, and the commands in docs/scale.md")
+		return hint.With(err, "have the server's ACL allow this user the keys under --redis-prefix, and the commands in docs/reference/redis.md")
 	case errors.Is(err, redis.ErrInUse):
 		return hint.With(err, "wait for that run to end; one that was killed lets go within 45 seconds")
 	case errors.Is(err, redis.ErrNoSet):

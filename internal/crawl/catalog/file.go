@@ -19,7 +19,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
 
-// The stored format. docs/formats.md describes it.
+// The stored format. docs/reference/formats.md describes it.
 const (
 	format        = 1
 	entriesBucket = "entries"

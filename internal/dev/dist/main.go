@@ -69,7 +69,8 @@ func write(dir string, files ...file) error {
 func writeArchives(dir string) error {
 	common := shareFiles()
 	pages, _ := filepath.Glob("docs/*.md")
-	for _, path := range append(pages, "docs/run.svg", "README.md", "testdata/sample.csv") {
+	reference, _ := filepath.Glob("docs/reference/*.md")
+	for _, path := range slices.Concat(pages, reference, []string{"docs/run.svg", "README.md", "testdata/sample.csv"}) {
 		content, err := os.ReadFile(path)
 		if err != nil {
 			return err

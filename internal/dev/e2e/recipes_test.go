@@ -20,17 +20,28 @@ import (
 var shellBlocks = regexp.MustCompile("(?s)```sh\n(.*?)```")
 
 // These words mark the recipes that have tests of their own.
-const dailyRecipe, imagesRecipe, linksRecipe, alertRecipe = "discover sites.txt", "fetch images.csv", "notes.md", "fromdate"
+const (
+	dailyRecipe  = "discover sites.txt"
+	imagesRecipe = "fetch images.csv"
+	linksRecipe  = "notes.md"
+	alertRecipe  = "fromdate"
+	joinRecipe   = "duckdb"
+)
 
 // recipe returns the block of the cookbook that holds mark.
 func recipe(t *testing.T, mark string) string {
 	t.Helper()
-	for _, block := range shellBlocks.FindAllStringSubmatch(readFile(t, filepath.Join(root, "docs", "recipes.md")), -1) {
+	return shellBlock(t, "recipes.md", mark)
+}
+
+func shellBlock(t *testing.T, page, mark string) string {
+	t.Helper()
+	for _, block := range shellBlocks.FindAllStringSubmatch(readFile(t, filepath.Join(root, "docs", page)), -1) {
 		if strings.Contains(block[1], mark) {
 			return block[1]
 		}
 	}
-	t.Fatalf("no recipe has %q", mark)
+	t.Fatalf("no block of %s has %q", page, mark)
 	return ""
 }
 
@@ -47,7 +58,7 @@ func (r *fetchRig) shell(script string) (output string, err error) {
 // recipeCommands returns the blocks of the cookbook that show no output, and the commands in its table.
 func recipeCommands(t *testing.T) (commands []string) {
 	page := readFile(t, filepath.Join(root, "docs", "recipes.md"))
-	testedElsewhere := regexp.MustCompile(dailyRecipe + "|" + imagesRecipe + "|" + linksRecipe + "|" + alertRecipe)
+	testedElsewhere := regexp.MustCompile(strings.Join([]string{dailyRecipe, imagesRecipe, linksRecipe, alertRecipe, joinRecipe}, "|"))
 	for _, block := range shellBlocks.FindAllStringSubmatch(page, -1) {
 		if !testedElsewhere.MatchString(block[1]) {
 			commands = append(commands, block[1])
@@ -139,6 +150,38 @@ func TestRecipeForADailyCrawl(t *testing.T) {
 	dates["/news"], dates["/added"] = "2026-01-06", "2026-01-06"
 	run(script, dates, []string{"/added", "/news"}, []string{"/added", "/news"})
 	run(strings.Replace(script, "--if-changed", "--if-changed --ttl 1ms --stop-after 6h", 1), dates, []string{"/a,b", "/added", "/news"}, nil)
+}
+
+func TestGuideScriptForANightlyCrawl(t *testing.T) {
+	t.Parallel()
+	var date atomic.Value
+	r := newFetchRig(t, func(w http.ResponseWriter, req *http.Request) {
+		if req.URL.Path == "/sitemap.xml" {
+			_, _ = fmt.Fprintf(w, "<urlset><url><loc>/about</loc></url><url><loc>/news</loc><lastmod>%s</lastmod></url></urlset>", date.Load())
+		}
+	})
+	script := strings.ReplaceAll(shellBlock(t, "guide.md", "#!/bin/bash"), "https://example.com", r.URL)
+	writeFile(t, r.path("crawl.sh"), script)
+	for _, night := range []struct{ date, asked string }{{"2026-01-05", "/about /news"}, {"2026-01-05", ""}, {"2026-01-07", "/news"}} {
+		date.Store(night.date)
+		if out, err := r.shell("bash crawl.sh"); err != nil || out != "" {
+			t.Fatalf("%v\n%s", err, out)
+		}
+		r.expectRequests(strings.Fields("/robots.txt /sitemap.xml " + night.asked)...)
+	}
+}
+
+func TestRecipeForAJoin(t *testing.T) {
+	t.Parallel()
+	if _, err := exec.LookPath("duckdb"); err != nil {
+		t.Skip("duckdb is not installed")
+	}
+	r := newFetchRig(t, http.NotFound)
+	writeFile(t, r.path("pages.csv"), "url,title\nhttps://EXAMPLE.com/a,First\nhttps://example.com/b,Second\n")
+	writeFile(t, r.path("visits.csv"), "page,views\n/a?utm_source=mail,7\n/c,2\n")
+	if out, err := r.shell(recipe(t, joinRecipe)); err != nil || out != "title,views\nFirst,7\n" {
+		t.Errorf("%v\n%s", err, out)
+	}
 }
 
 func TestRecipeForImages(t *testing.T) {

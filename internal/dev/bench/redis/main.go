@@ -1,4 +1,4 @@
-// Command redis makes a table in docs/performance.md: urlsieve --redis beside redis-benchmark and the
+// Command redis makes a table in docs/reference/benchmarks.md: urlsieve --redis beside redis-benchmark and the
 // local ways to run, on a server that it starts itself.
 //
 //	go run ./internal/dev/bench/redis [-urls N] [-rounds N] [BINARY]
