@@ -29,7 +29,7 @@ func newDiscoverCommand() *command {
 				{Purpose: "Daily: download the pages whose dates have moved", Line: "urlsieve discover sites.txt | urlsieve fetch --state crawl --also date --if-changed"},
 			},
 			Groups: []flags.Group{
-				o.outputFlags().Only("output", "emit", "to", "stats", "stats-every", "progress", "quiet"),
+				o.oneFileFlags().Only("output", "emit", "to", "stats", "stats-every", "progress", "quiet"),
 				o.paceFlags(), o.requestFlags().Without("merge-redirects"), o.selectionFlags().Only("include", "exclude"),
 				o.inputFlags().Without("bad-files"), o.keyFlags(), o.seenFlags().Only("capacity", "memory", "temp-dir"),
 			},

@@ -29,7 +29,7 @@ func newStateExportCommand() *command {
 				{Purpose: "Each row of a file, with the result and saved file of its URL", Line: "urlsieve state export crawl links.csv"},
 			},
 			Groups: []flags.Group{
-				o.outputFlags().Only("output", "union", "progress", "quiet").With(styleFlags(&o.style)...),
+				o.oneFileFlags().Only("output", "union", "progress", "quiet").With(styleFlags(&o.style)...),
 				o.inputFlags(), keyFlags(&o.Keys).Only("sites"),
 			},
 		},

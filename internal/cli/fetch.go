@@ -24,7 +24,7 @@ func newFetchCommand() *command {
 			},
 			Groups: []flags.Group{
 				o.downloadFlags(),
-				o.outputFlags().Without("emit", "to", "add-columns", "part-size").With(o.reportFlags()...),
+				o.oneFileFlags().Without("emit", "to", "add-columns", "part-size").With(o.reportFlags()...),
 				o.seenFlags().Without("checkpoint").With(o.rerunFlags()...),
 				o.paceFlags(), o.requestFlags(), o.inputFlags(), o.choosingFlags().Unlisting("keep", "count"), o.keyFlags(),
 			},

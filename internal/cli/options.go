@@ -98,6 +98,11 @@ func (o *jobOptions) outputFlags() flags.Group {
 	}}
 }
 
+// oneFileFlags are the outputFlags of a command that cannot write a folder.
+func (o *jobOptions) oneFileFlags() flags.Group {
+	return o.outputFlags().Rewording("output", "write here, compressed if it ends in .gz or .zst (default: standard output)")
+}
+
 func (o *jobOptions) addColumns(list string) error {
 	var names []string
 	err := flags.List(&names)(strings.ToLower(list))

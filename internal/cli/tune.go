@@ -40,7 +40,7 @@ func newTuneCommand() *command {
 				{Purpose: "Get the flags for a small machine", Line: "urlsieve tune --memory 256MiB --json crawl.csv.gz"},
 			},
 			Groups: []flags.Group{
-				tuning, o.inputFlags(), o.outputFlags().Only("output", "rejects", "progress", "quiet"),
+				tuning, o.inputFlags(), o.oneFileFlags().Only("output", "rejects", "progress", "quiet"),
 				o.selectionFlags(), keyFlags(&o.Keys),
 			},
 		},

@@ -47,6 +47,12 @@ func (g Group) With(more ...Flag) Group {
 	return g
 }
 
+// Rewording returns the group with another usage for the named flag.
+func (g Group) Rewording(name, usage string) Group {
+	g.Flags[slices.IndexFunc(g.Flags, func(f Flag) bool { return f.Name == name })].Usage = usage
+	return g
+}
+
 // Unlisting returns the group with the named flags left out of help, completions and the manual.
 func (g Group) Unlisting(names ...string) Group {
 	for i := range g.Flags {
