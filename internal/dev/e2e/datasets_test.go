@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"bytes"
-	"cmp"
 	"crypto/md5"
 	"fmt"
 	"image"
@@ -10,10 +9,10 @@ import (
 	"image/jpeg"
 	"image/png"
 	"net/http"
-	"os"
-	"os/exec"
 	"strings"
 	"testing"
+
+	"github.com/urlsieve/urlsieve/internal/dev/python"
 )
 
 // serveScraped answers as the sites of a scraped list do. The path /NAME.EXT gets the body NAME, and the
@@ -35,10 +34,7 @@ func serveScraped() (http.HandlerFunc, map[string]string) {
 
 func TestWebDatasetLoadsTheShards(t *testing.T) {
 	t.Parallel()
-	python := cmp.Or(os.Getenv("URLSIEVE_TEST_PYTHON"), "python3")
-	if exec.Command(python, "-c", "import importlib.util as u; assert u.find_spec('webdataset') and u.find_spec('PIL')").Run() != nil {
-		t.Skip("no Python with webdataset and pillow")
-	}
+	runPython := python.With(t, "webdataset", "PIL")
 	handler, bodies := serveScraped()
 	r := newFetchRig(t, handler)
 	table := "url,caption,md5\n"
@@ -53,16 +49,13 @@ func TestWebDatasetLoadsTheShards(t *testing.T) {
 	r.fetch(table, append(flags, "pictures", "--accept", "image/jpeg,image/png,image/webp")...).exits(3).says("7 URLs failed (type)", "1 URL failed (checksum)")
 	r.fetch(table, append(flags, "all")...).exits(3).says("1 of the 1 failed")
 
-	load := exec.Command(python, "-c", `
-import webdataset as wds
+	runPython("-c", `
+import os, sys, webdataset as wds
+os.chdir(sys.argv[1])
 samples = lambda folder: wds.WebDataset(folder + "/00000.tar", shardshuffle=False).decode("pil")
-print(ascii(sorted((text, picture.size) for picture, text in samples("pictures").to_tuple("jpg;png;webp", "txt"))))
-print(*sorted(key for sample in samples("all") for key in sample if key not in ("txt", "json") and key[0] != "_"))
-`)
-	var log bytes.Buffer
-	load.Dir, load.Stderr = r.dir, &log
-	const want = "[('', (3, 2)), ('a, \\xe9', (3, 2)), ('b', (3, 2))]\nbin bin bin body.txt body.txt gif html jpg jpg png\n"
-	if out, err := load.Output(); err != nil || strings.ReplaceAll(string(out), "\r", "") != want {
-		t.Errorf("%v\n%s\n%s", err, out, &log)
-	}
+pairs = sorted((text, picture.size) for picture, text in samples("pictures").to_tuple("jpg;png;webp", "txt"))
+assert pairs == [("", (3, 2)), ("a, \xe9", (3, 2)), ("b", (3, 2))], ascii(pairs)
+endings = sorted(key for sample in samples("all") for key in sample if key not in ("txt", "json") and key[0] != "_")
+assert endings == "bin bin bin body.txt body.txt gif html jpg jpg png".split(), endings
+`, r.dir)
 }
