@@ -1,10 +1,7 @@
 package crawl
 
 import (
-	"errors"
-
 	"github.com/urlsieve/urlsieve/fetch"
-	"github.com/urlsieve/urlsieve/internal/hint"
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
@@ -16,11 +13,7 @@ func findJobCells(cfg *Config) (cells jobCells, err error) {
 		if name == "" {
 			return nil, nil
 		}
-		field, err := cfg.Layout.Field(name)
-		if _, unknown := errors.AsType[*rows.ColumnError](err); unknown {
-			return nil, hint.With(hint.Usagef("%s %s: %w", flag, name, err), "give a column's name, its number from 1, or a dotted JSON path")
-		}
-		return field, err
+		return cfg.Layout.FieldOfFlag(name, flag+" "+name)
 	}
 	if cells.caption, err = find(cfg.Caption, "--caption"); err == nil {
 		cells.checksum, err = find(cfg.Verify, "--verify")

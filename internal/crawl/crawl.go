@@ -99,7 +99,7 @@ func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 	}
 	if cfg.AllRows {
 		if s.ledger, err = ledger.Open(cfg.Fetch.TempDir); err != nil {
-			return nil, ledgerError(err)
+			return nil, spillError(err)
 		}
 	}
 	if shared, ok := cfg.Seen.(fetch.SharedPace); ok {
@@ -174,7 +174,7 @@ func (s *Sink) record(write func()) error {
 	defer s.writing.Unlock()
 	write()
 	if s.ledger != nil && s.ledger.Err() != nil {
-		return ledgerError(s.ledger.Err())
+		return spillError(s.ledger.Err())
 	}
 	return s.report.err
 }

@@ -13,7 +13,7 @@ import (
 // Under AllRows, a ledger has the result columns of each of this run's downloads, and the input
 // columns of the repeats that wait for one.
 
-func ledgerError(err error) error { return fmt.Errorf("%w: %w", fetch.ErrSpill, err) }
+func spillError(err error) error { return fmt.Errorf("%w: %w", fetch.ErrSpill, err) }
 
 func (s *Sink) reportRepeat(b *pipeline.Batch, i int, earlier *catalog.Entry) error {
 	input := inputOf(s.format, b, i)

@@ -3,12 +3,10 @@ package crawl
 import (
 	"context"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"sync"
 	"time"
 
-	"github.com/urlsieve/urlsieve/fetch"
 	"github.com/urlsieve/urlsieve/internal/choose/caps"
 	"github.com/urlsieve/urlsieve/internal/crawl/catalog"
 	"github.com/urlsieve/urlsieve/internal/crawl/turns"
@@ -81,7 +79,7 @@ type RotaCounts struct {
 func StartRota(cfg RotaConfig) (*Rota, error) {
 	line, err := turns.Open(cfg.TempDir, cfg.RunTime)
 	if err != nil {
-		return nil, lineError(err)
+		return nil, spillError(err)
 	}
 	r := &Rota{RotaConfig: cfg, line: line}
 	ctx, cancel := context.WithCancel(context.Background())
@@ -94,13 +92,6 @@ func StartRota(cfg RotaConfig) (*Rota, error) {
 		watching.Wait()
 	}
 	return r, nil
-}
-
-func lineError(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%w: %w", fetch.ErrSpill, err)
 }
 
 // Close removes the Rota's files.
@@ -188,7 +179,7 @@ func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
 	}
 	r.item = b.AppendKept(binary.AppendUvarint(r.item[:0], uint64(len(r.files)-1)), i)
 	if r.line.Join(normalize.Host(b.Key(i)), lastTurn, r.item); r.line.Err() != nil {
-		return lineError(r.line.Err())
+		return spillError(r.line.Err())
 	}
 	if s := r.Downloads; s != nil && s.ledger != nil { // its repeats wait with it
 		return s.record(func() { s.ledger.Begin(ledger.Key(s.seed.Fingerprint(b.Identity(i)))) })
@@ -236,7 +227,7 @@ func (r *Rota) writeBatch(claim turns.Claim) error {
 	r.tell()
 	switch {
 	case r.line.Err() != nil:
-		return lineError(r.line.Err())
+		return spillError(r.line.Err())
 	case r.Caps != nil && r.Caps.Err() != nil:
 		return r.Caps.Err()
 	case r.batch.Len() == 0:

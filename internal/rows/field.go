@@ -47,6 +47,15 @@ func (l *Layout) Field(name string) (Field, error) {
 	return nil, NoSuchColumn(name, l.Names)
 }
 
+// FieldOfFlag is Field for a name that the user gave. flag is the flag with its value.
+func (l *Layout) FieldOfFlag(name, flag string) (Field, error) {
+	field, err := l.Field(name)
+	if isColumnError(err) {
+		return nil, hint.With(hint.Usagef("%s: %w", flag, err), "give a column's name, its number from 1, or a dotted JSON path")
+	}
+	return field, err
+}
+
 // CellField returns the cell or word with the given index.
 func (l *Layout) CellField(index int) Field {
 	if l.Kind == Words {
