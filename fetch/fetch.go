@@ -71,6 +71,7 @@ func start(ctx context.Context, cfg Config, deliver func([]Result) error, net wi
 	if err := cfg.validate(); err != nil {
 		return nil, err
 	}
+	cfg.Trace = maskParams(cfg.Trace)
 	p := &Pool{
 		cfg: cfg, results: make(chan finished, cfg.Workers+maxAhead),
 		ahead: make(chan struct{}, maxAhead), delivered: make(chan struct{}),
@@ -113,7 +114,7 @@ func (p *Pool) Add(job Job) error {
 		key = []byte(job.URL)
 	}
 	t := &task.Task{URL: job.URL, Tag: bytes.Clone(job.Tag), Key: hashOf(key), FailedBefore: job.FailedBefore, Copy: job.Copy.forTask(), Caption: job.Caption}
-	t.Yields, t.WithoutHeader = job.Yields, job.WithoutHeader
+	t.Yields, t.WithoutHeader, t.Page.WasHTTPS = job.Yields, job.WithoutHeader, job.FromHTTPS
 	var unusable *fault.Error
 	t.Page.At, unusable = target.Parse(job.URL)
 	if unusable != nil && p.cfg.Head && target.NamesNoServer(job.URL) {

@@ -30,6 +30,8 @@ type Job struct {
 	Yields bool
 	// WithoutHeader keeps Config.Header from the job, whose URL may come from a stranger.
 	WithoutHeader bool
+	// FromHTTPS says that an https URL led to this one. As after a redirect, Sites.Header is then not sent over http.
+	FromHTTPS bool
 
 	// These count only under Config.MergeRedirects. No download from before Since stands for the job's
 	// page. Earlier, if it is no older, is the job's result, provided that its body is still there.

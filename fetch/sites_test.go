@@ -112,6 +112,37 @@ func expectHeaders(t *testing.T, log *sync.Map, want map[string]string) {
 	}
 }
 
+func TestASitesHeaderDoesNotFollowALinkDownToHTTP(t *testing.T) {
+	var log sync.Map
+	simulate(t, headerLog("X-Key", &log), func(t *testing.T, w *web) {
+		w.Sites.Header = map[string]http.Header{"a.test": {"X-Key": {"own"}}}
+		pool := w.start(t.Context(), t)
+		_ = pool.Add(Job{URL: "http://a.test/linked", FromHTTPS: true})
+		_ = pool.Add(Job{URL: "http://a.test/listed"})
+		if err := pool.Wait(); err != nil {
+			t.Fatal(err)
+		}
+		expectHeaders(t, &log, map[string]string{"a.test/linked": "", "a.test/listed": "own"})
+	})
+}
+
+func TestTraceMasksTheSecretsOfAQuery(t *testing.T) {
+	simulate(t, func(http.ResponseWriter, *http.Request) {}, func(t *testing.T, w *web) {
+		var told sync.Map
+		w.Trace = func(lines ...string) { told.Store(strings.Join(lines, "\n"), true) }
+		w.run(t, "http://a.test/?page=2&token=hush")
+		masked := false
+		for text := range told.Range {
+			if masked = masked || strings.Contains(text.(string), "page=2&token=***"); strings.Contains(text.(string), "hush") {
+				t.Errorf("told %q", text)
+			}
+		}
+		if !masked {
+			t.Error("the URL was not told")
+		}
+	})
+}
+
 func TestASitesHeaderGoesToItAlone(t *testing.T) {
 	var log sync.Map
 	simulate(t, headerLog("X-Key", &log), func(t *testing.T, w *web) {

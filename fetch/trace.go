@@ -17,3 +17,16 @@ func (p *Pool) traceResult(r *Result) {
 	}
 	p.cfg.Trace(line)
 }
+
+// maskParams returns a Config.Trace that shows no secret of a URL's query.
+func maskParams(trace func(...string)) func(...string) {
+	if trace == nil {
+		return nil
+	}
+	return func(lines ...string) {
+		for i, line := range lines {
+			lines[i] = redact.Params(line)
+		}
+		trace(lines...)
+	}
+}

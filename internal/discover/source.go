@@ -67,7 +67,7 @@ func listedSource(url, key string) lead {
 // name any other.
 func (f *Finder) jobFor(l lead) fetch.Job {
 	home, at := addressOf(l.site), addressOf(l.key)
-	job := fetch.Job{URL: l.url, Key: []byte(l.key), Tag: l.encode(), WithoutHeader: !at.sharesOrigin(home)}
+	job := fetch.Job{URL: l.url, Key: []byte(l.key), Tag: l.encode(), WithoutHeader: !at.sharesOrigin(home), FromHTTPS: home.scheme == "https"}
 	if !job.WithoutHeader && at.userinfo == "" && home.userinfo != "" {
 		at.userinfo = home.userinfo
 		job.URL = at.String()

@@ -2,6 +2,7 @@
 package redact
 
 import (
+	"regexp"
 	"strings"
 	"sync"
 
@@ -49,3 +50,11 @@ func Text(message string) string {
 	}
 	return message[:start] + "//***" + message[end:]
 }
+
+var secretParam = sync.OnceValue(func() *regexp.Regexp {
+	const endings = `token|key|sig|signature|secret|pass|passwd|password|pwd|auth|authorization|credential|session|sessionid|sessid|sid|jwt|hmac|code`
+	return regexp.MustCompile(`(?i)((?:[?&;#]|%3F|%26)[\w.-]*(?:` + endings + `)s?(?:=|%3D))[^&\s]*[^&\s:,)]`)
+})
+
+// Params hides, in a message that quotes URLs, the values of parameters whose names suggest a secret.
+func Params(message string) string { return secretParam().ReplaceAllString(message, "${1}***") }

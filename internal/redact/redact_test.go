@@ -33,3 +33,16 @@ func TestText(t *testing.T) {
 		}
 	}
 }
+
+func TestParams(t *testing.T) {
+	for message, want := range map[string]string{
+		"> GET https://example.com/?page=2&api_key=abc&keyword=x (to a)": "> GET https://example.com/?page=2&api_key=***&keyword=x (to a)",
+		"* https://example.com/a?X-Amz-Signature=abc: ok":                "* https://example.com/a?X-Amz-Signature=***: ok",
+		"Location: /in?next=%2Fa%3Ftoken%3Dabc&b=1#access_token=abc":     "Location: /in?next=%2Fa%3Ftoken%3D***&b=1#access_token=***",
+		"Content-Type: text/html;charset=utf-8":                          "Content-Type: text/html;charset=utf-8",
+	} {
+		if got := Params(message); got != want {
+			t.Errorf("Params(%q) = %q, want %q", message, got, want)
+		}
+	}
+}
