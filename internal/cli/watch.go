@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/urlsieve/urlsieve/internal/cli/console"
@@ -28,9 +29,21 @@ func (inv *invocation) prepare(o *jobOptions) (job.Watcher, error) {
 		}
 		o.Inputs = []string{"-"}
 	}
+	o.SettingFiles = inv.settingFiles()
 	inv.warnOfUnusedRedis(o)
 	inv.warnOfSiteRules(&o.Keys)
 	return job.Watcher{Stdout: inv.console.Beside(os.Stdout), Warn: inv.console.Warn, Watch: inv.watchRows, Uninterrupted: inv.uninterrupted}, nil
+}
+
+// settingFiles returns the files that flags have read.
+func (inv *invocation) settingFiles() []string {
+	files := append(inv.line.Values("sites"), inv.line.Values("cookies")...)
+	for _, header := range inv.line.Values("header") {
+		if path, isFile := strings.CutPrefix(header, "@"); isFile {
+			files = append(files, path)
+		}
+	}
+	return files
 }
 
 func (inv *invocation) watchRows(progress func() job.Progress) (stop func()) {

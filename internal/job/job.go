@@ -29,6 +29,7 @@ type (
 type Options struct {
 	Inputs       []string
 	Input        rows.Options
+	SettingFiles []string // that flags have read: no output may replace one, and no folder gives one
 	Keys         KeySettings
 	Selection    pipeline.Selection
 	Choices      Choices

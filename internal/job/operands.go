@@ -32,6 +32,11 @@ func (p *plan) findFiles(warn func(error)) error {
 	}
 	search.Members = p.Input.Members
 	found, err := search.Find(p.Inputs)
+	if err == nil && len(found.Paths) == 0 {
+		if err := p.checkNotInPlace(); err != nil {
+			return err
+		}
+	}
 	for _, folder := range found.Empty {
 		warn(hint.With(fmt.Errorf("%s: the folder has no file to read", folder), "names that begin with . or _ are left out, and so are those that --member does not choose"))
 	}
@@ -40,10 +45,40 @@ func (p *plan) findFiles(warn func(error)) error {
 	return err
 }
 
-// ownFiles returns what tells the files and folders that this command writes.
+// checkNotInPlace is for folders that gave no file. If that is because their files are the output, they
+// were meant as the input, and would be replaced by empty ones.
+func (p *plan) checkNotInPlace() error {
+	if p.mode == output.Append || p.Seen.SettleEach {
+		return nil
+	}
+	all, _ := source.Search{}.Find(p.Inputs) // the first search would have failed too
+	isPart, shards := p.partFinder(), p.shardPaths()
+	for _, path := range all.Paths {
+		isIt := func(out string) bool { return isSameFile(path, out) }
+		if (isPart(path) || isIt(p.Output) || slices.ContainsFunc(shards, isIt)) && len(source.Peek(path)) > 0 {
+			return hint.With(hint.Usagef("--output %s would replace %s, and its folder has nothing else to read", p.Output, path), "write to another folder")
+		}
+	}
+	return nil
+}
+
+// partFinder returns what tells the paths of the parts that this command may write.
+func (p *plan) partFinder() func(path string) bool {
+	if p.main.spread != inParts {
+		return func(string) bool { return false }
+	}
+	pattern, _ := filepath.Abs(p.Output)
+	parts := regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "?")), regexp.QuoteMeta(output.Slot), `\d{5,}`) + "$")
+	return func(path string) bool {
+		path, _ = filepath.Abs(path)
+		return parts.MatchString(strings.ToValidUTF8(path, "?"))
+	}
+}
+
+// ownFiles returns what tells the files and folders that this command writes, and those of its settings.
 func (p *plan) ownFiles() func(string, fs.FileInfo) bool {
 	var own []fs.FileInfo
-	paths := append([]string{p.Seen.StateDir}, p.folders...)
+	paths := slices.Concat([]string{p.Seen.StateDir}, p.folders, p.SettingFiles)
 	for _, out := range p.outputs() {
 		paths = append(paths, out.value)
 	}
@@ -57,15 +92,7 @@ func (p *plan) ownFiles() func(string, fs.FileInfo) bool {
 			own = append(own, info)
 		}
 	}
-	isPart := func(string) bool { return false }
-	if p.main.spread == inParts {
-		pattern, _ := filepath.Abs(p.Output)
-		parts := regexp.MustCompile("^" + strings.ReplaceAll(regexp.QuoteMeta(strings.ToValidUTF8(pattern, "?")), regexp.QuoteMeta(output.Slot), `\d{5,}`) + "$")
-		isPart = func(path string) bool {
-			path, _ = filepath.Abs(path)
-			return parts.MatchString(strings.ToValidUTF8(path, "?"))
-		}
-	}
+	isPart := p.partFinder()
 	return func(path string, info fs.FileInfo) bool {
 		return isPart(path) || slices.ContainsFunc(own, func(other fs.FileInfo) bool { return os.SameFile(info, other) })
 	}

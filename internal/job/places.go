@@ -49,6 +49,9 @@ func (o *Options) checkPlaces() error {
 	for _, path := range o.Inputs {
 		claims = append(claims, claimOf("an input", path, os.Stdin))
 	}
+	for _, path := range o.SettingFiles {
+		claims = append(claims, claim{role: "the settings in " + path, place: output.Locate(path)})
+	}
 	for _, out := range o.outputs() {
 		if err := output.CheckName(out.value); err != nil && !isFolder(out.value) {
 			return fmt.Errorf("%s %w", out.name, err)

@@ -46,7 +46,7 @@ func (l *Line) Apply() error {
 		}
 		value := &flagValue{Flag: f, origin: dashed(f.Name), failure: &failure}
 		libraryFlag := &urfave.GenericFlag{Name: f.Name, Value: value}
-		if os.Getenv(f.variable()) != "" && !f.NoVariable && !l.overrides(f) {
+		if l.takesVariable(f) {
 			value.origin, libraryFlag.EnvVars = f.variable(), []string{f.variable()}
 		}
 		values[f.Name], app.Flags = value, append(app.Flags, libraryFlag)
@@ -75,6 +75,25 @@ func (l *Line) Apply() error {
 // Gives reports whether the command line itself has the flag of this name.
 func (l *Line) Gives(name string) bool {
 	return slices.ContainsFunc(l.settings, func(s Term) bool { return s.Name == name })
+}
+
+// Values returns what Apply gives the flag of this name, other than its initial value.
+func (l *Line) Values(name string) (values []string) {
+	for f := range l.Command.flags() {
+		if f.Name == name && l.takesVariable(f) {
+			values = append(values, os.Getenv(f.variable()))
+		}
+	}
+	for _, s := range l.settings {
+		if s.Name == name {
+			values = append(values, s.Value)
+		}
+	}
+	return values
+}
+
+func (l *Line) takesVariable(f *Flag) bool {
+	return os.Getenv(f.variable()) != "" && !f.NoVariable && !l.overrides(f)
 }
 
 // overrides reports whether the command line gives f, or turns on a flag that cannot be used with it.
