@@ -52,6 +52,8 @@ func (in *inputs) unite() error {
 	return in.survey(in.Inputs, unite)
 }
 
+func hasBinaryName(name string) bool { return format.BinaryByName(name) != "" }
+
 // checkFooters holds the files that tell their own columns to the outputs, and under --memory reserves the
 // pages of the most demanding. One inside an archive or a pipe cannot be measured before its turn, so if
 // any file is known to need pages, those get a part of the rest.
@@ -63,7 +65,7 @@ func (in *inputs) checkFooters() error {
 	var paths []string
 	hidden, named, looksAtAll := false, false, in.memory.limit > 0 || in.first.Layout.Stored != nil
 	for _, path := range in.Inputs {
-		isNamed := format.BinaryByName(path) != ""
+		isNamed := hasBinaryName(path) || in.memory.limit > 0 && source.HasMember(path, hasBinaryName)
 		if named = named || isNamed; !looksAtAll && !isNamed {
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"os"
 	"slices"
 )
 
@@ -40,12 +41,28 @@ func directoryOf(raw io.Reader, read int, limit int64) directory {
 		return directory{}
 	}
 	start := here - int64(read)
-	return readDirectory(io.NewSectionReader(file, start, min(end-start, limit)))
+	return readDirectory(io.NewSectionReader(file, start, min(end-start, limit)), nil)
+}
+
+// HasMember reports whether a regular file is a zip whose directory has such a name.
+func HasMember(path string, isSuch func(name string) bool) (found bool) {
+	if !isZip(Peek(path)) {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil {
+		readDirectory(io.NewSectionReader(file, 0, info.Size()), func(name []byte) { found = found || isSuch(string(name)) })
+	}
+	return found
 }
 
 // readDirectory returns an empty one if the file does not end with a sound directory. The walk through
-// the zip then finds out what is wrong.
-func readDirectory(file *io.SectionReader) directory {
+// the zip then finds out what is wrong. visit may be nil.
+func readDirectory(file *io.SectionReader, visit func(name []byte)) directory {
 	place, size, stated, found := locateDirectory(file)
 	if !found {
 		return directory{}
@@ -65,7 +82,9 @@ func readDirectory(file *io.SectionReader) directory {
 		if _, err := io.ReadFull(entries, entry[directoryEntrySize:]); err != nil || placeOf(entry) >= uint64(stated) {
 			break
 		}
-		d.places = append(d.places, d.start+int64(placeOf(entry)))
+		if d.places = append(d.places, d.start+int64(placeOf(entry))); visit != nil {
+			visit(entry[directoryEntrySize:][:le.Uint16(entry[28:])])
+		}
 	}
 	return directory{}
 }
