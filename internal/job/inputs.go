@@ -128,7 +128,11 @@ func (in *inputs) skip(number int, err error) bool {
 		return in.bad[number]
 	}
 	in.bad[number] = true
-	in.warn(fmt.Errorf("%w; the rest of %s is skipped", err, cmp.Or(source.EndsZip(err), "the file")))
+	err = fmt.Errorf("%w; the rest of %s is skipped", err, cmp.Or(source.EndsZip(err), "the file"))
+	if hasOutput := number <= in.reached; hasOutput && len(in.mirrors) > 0 && in.mirrors[0].Keeps {
+		err = fmt.Errorf("%w, in later runs too unless it gets a new name", err)
+	}
+	in.warn(err)
 	return true
 }
 
@@ -209,14 +213,11 @@ func (in *inputs) check(file *rows.File) (need int64, err error) {
 
 func (in *inputs) findCells(file *rows.File) (err error) {
 	find := func(name, flag string) (rows.Field, error) {
-		field, err := file.Layout.Field(name)
-		switch _, unknown := errors.AsType[*rows.ColumnError](err); {
-		case !unknown:
-			return field, err
-		case file.Number != in.first.Number:
+		field, err := file.Layout.FieldOfFlag(name, flag)
+		if _, unknown := errors.AsType[*rows.ColumnError](err); unknown && file.Number != in.first.Number {
 			return func(dst, _ []byte) []byte { return dst }, nil
 		}
-		return nil, hint.With(hint.Usagef("%s: %w", flag, err), "give a column's name, its number from 1, or a dotted JSON path")
+		return field, err
 	}
 	file.Also = make([]rows.Field, len(in.Keys.Also))
 	for i, name := range in.Keys.Also {

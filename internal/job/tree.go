@@ -129,6 +129,10 @@ func (m *mirror) isDone(input, name string) (done bool, warning error) {
 		return true, hint.With(fmt.Errorf("%s: has changed since %s was written, and is passed over", input, filepath.Join(m.Dir, name)),
 			"if it has new rows, give it a new name, so that they get a file of their own; if not, touch the output")
 	}
+	if m.IsAnothers(name, written, input) {
+		return true, hint.With(fmt.Errorf("%s: is passed over, since %s is there, though that comes from another file", input, filepath.Join(m.Dir, name)),
+			"name the folder that holds both files, so that each gets its own path, or write to another folder")
+	}
 	return isSettled, nil
 }
 

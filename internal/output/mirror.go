@@ -65,6 +65,7 @@ func (m *Mirror) turnTo(file *rows.File) error {
 		err = m.begin(next.Name, next.Cores, next.Open)
 	}
 	if m.inTurn = next.Alone; err == nil {
+		m.current.input = file.Path
 		m.active.Store(&activeSink{m.current.Sink, file.Number})
 	}
 	return err

@@ -24,7 +24,7 @@ type series struct {
 func (s *series) begin(name string, cores int, open Opener) error {
 	file, err := s.tree.create(name, cores)
 	if err == nil {
-		s.current = &piece{open(file), file}
+		s.current = &piece{Sink: open(file), file: file}
 	}
 	return err
 }

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/urlsieve/urlsieve/internal/format"
 	"github.com/urlsieve/urlsieve/internal/pipeline"
@@ -98,7 +97,8 @@ func (f *treeFile) drain(end func(*packer) error) error {
 // A piece is one file of a tree, and its sink.
 type piece struct {
 	pipeline.Sink
-	file *treeFile
+	file  *treeFile
+	input string // the path that it mirrors, or ""
 }
 
 // size returns about how large the file would be if it ended now.
@@ -125,8 +125,8 @@ func (p *piece) finish() (err error) {
 		err = explain(f.target, err)
 	}
 	if err = cmp.Or(err, p.close()); err == nil {
-		if f.tree.Keeps && f.path != "" { // so that any change to its input since the run began is known
-			_ = os.Chtimes(f.path, time.Time{}, f.tree.opened)
+		if f.tree.Keeps && f.path != "" {
+			f.tree.sign(f.path, p.input)
 		}
 		select {
 		case f.tree.buffers <- f.buffers:

@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/urlsieve/urlsieve/internal/sys/durable"
 )
 
 // treeContents maps the path of each file below dir to what it holds.
@@ -99,6 +101,44 @@ func TestMembersOfAZipStayInTheirTree(t *testing.T) {
 			t.Errorf("got %q", got)
 		}
 	}
+}
+
+func TestAnInputOfAnotherFolderIsNotPassedOverInSilence(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	for _, day := range []string{"1", "2"} {
+		_ = os.Mkdir(filepath.Join(dir, day), 0o777)
+		writeFile(t, filepath.Join(dir, day, "part.txt"), "https://example.com/"+day+"\n")
+	}
+	urlsieve(t, dir, "1", "--state", "seen", "-o", "out/").exits(0)
+	if durable.Label(filepath.Join(dir, "out", "part.txt")) == "" {
+		t.Skip("no extended attributes here")
+	}
+	urlsieve(t, dir, "2", "--state", "seen", "-o", "out/").exits(0).says("comes from another file")
+	if p := urlsieve(t, dir, "1", "--state", "seen", "-o", "out/").exits(0); p.stderr.String() != "" {
+		t.Errorf("the first folder again: %s", &p.stderr)
+	}
+}
+
+func TestAZipHasRoomForThePagesOfALaterMember(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	const columns = 32
+	wide := "url" + strings.Repeat(",c", columns) + "\n"
+	for i := range 10 {
+		wide += fmt.Sprint("https://example.com/", i, strings.Repeat(fmt.Sprint(",", i, strings.Repeat("x", 90_000)), columns), "\n")
+	}
+	writeFile(t, filepath.Join(dir, "wide.csv"), wide)
+	urlsieve(t, dir, "wide.csv", "--column", "url", "--max-row-size", "8MiB", "-o", "wide.parquet").exits(0)
+	var packed bytes.Buffer
+	writer := zip.NewWriter(&packed)
+	for _, file := range [][2]string{{"a.csv", "url\nhttps://example.com/a\n"}, {"b.parquet", readFile(t, filepath.Join(dir, "wide.parquet"))}} {
+		member, _ := writer.Create(file[0])
+		_, _ = member.Write([]byte(file[1]))
+	}
+	_ = writer.Close()
+	writeFile(t, filepath.Join(dir, "in.zip"), packed.String())
+	urlsieve(t, dir, "in.zip", "--memory", "256MiB", "--to", "jsonl", "--exclude", "/[0-9]").exits(0)
 }
 
 func TestPartsHaveAboutTheirSize(t *testing.T) {
