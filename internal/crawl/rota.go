@@ -2,7 +2,6 @@ package crawl
 
 import (
 	"context"
-	"encoding/binary"
 	"math"
 	"sync"
 	"time"
@@ -52,7 +51,6 @@ type Rota struct {
 
 	mu     sync.Mutex // held while Next is written to
 	line   *turns.Line
-	files  []*rows.File // of the rows in the line
 	batch  pipeline.Batch
 	status []pipeline.Status
 	item   []byte
@@ -170,14 +168,11 @@ func (r *Rota) Write(b *pipeline.Batch) error {
 }
 
 func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
-	if last := len(r.files) - 1; last < 0 || r.files[last].Number != b.File.Number {
-		r.files = append(r.files, b.File)
-	}
 	var lastTurn time.Time
 	if entry != nil {
 		lastTurn = entry.LastTurn()
 	}
-	r.item = b.AppendKept(binary.AppendUvarint(r.item[:0], uint64(len(r.files)-1)), i)
+	r.item = b.AppendKept(r.item[:0], i)
 	if r.line.Join(normalize.Host(b.Key(i)), lastTurn, r.item); r.line.Err() != nil {
 		return spillError(r.line.Err())
 	}
@@ -202,7 +197,7 @@ func (r *Rota) Finish(ctx context.Context) error {
 // pass gives Next up to so many rows from the front of the line, all of which have the same claim.
 func (r *Rota) pass(most int64) error {
 	claim, _ := r.line.First()
-	r.batch.ResetKept(nil)
+	r.batch.ResetKept()
 	for ; most > 0 && r.room() > 0 && r.batch.Size() < rows.DefaultChunkSize; most-- {
 		if next, ok := r.line.First(); !ok || next != claim {
 			break
@@ -211,14 +206,7 @@ func (r *Rota) pass(most int64) error {
 		if !ok {
 			break
 		}
-		place, size := binary.Uvarint(item)
-		if file := r.files[place]; file != r.batch.File {
-			if err := r.writeBatch(claim); err != nil {
-				return err
-			}
-			r.batch.ResetKept(file)
-		}
-		r.batch.AddKept(item[size:], r.admits)
+		r.batch.AddKept(item, r.admits)
 	}
 	return r.writeBatch(claim)
 }
