@@ -18,7 +18,7 @@ func Mirror(file *rows.File, to rows.Format, added []Column) (plan *Plan, ending
 	case to != "" && named == plan.as:
 	case to != "", layout.Decoded && from.write == nil && !isList, file.IsSheet:
 		ending = plan.as.endings[0]
-	case isList && len(added) > 0 && !(len(added) == 1 && added[0].Leads) && layout.Format != "":
+	case isList && len(added) > 0 && (len(added) > 1 || !added[0].Leads) && layout.Format != "":
 		ending = plan.as.endings[0]
 	case isList && layout.Decoded:
 		ending = TextEnding

@@ -18,7 +18,8 @@ func PartName(pattern string, number int) string {
 
 // SplitPattern returns the folder that holds all the files of a pattern, and the rest of it.
 func SplitPattern(pattern string) (dir, rest string) {
-	dir, _ = filepath.Split(pattern[:strings.Index(pattern, Slot)])
+	before, _, _ := strings.Cut(pattern, Slot)
+	dir, _ = filepath.Split(before)
 	return filepath.Clean(dir), pattern[len(dir):]
 }
 

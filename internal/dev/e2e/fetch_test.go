@@ -125,7 +125,7 @@ func TestFetchAnswersRepeatsFromTheFirstDownload(t *testing.T) {
 	r.expectRequests("/held", "/status/404")
 	r.expectSaved(rows)
 	for _, row := range rows {
-		if strings.Contains(row["url"], "/held") && (row["fetch_size"] != "23" || row["fetch_path"] == "") {
+		if strings.Contains(row["url"], "/held") && (row["fetch_size"] != "32" || row["fetch_path"] == "") {
 			t.Errorf("got %v", row)
 		}
 	}

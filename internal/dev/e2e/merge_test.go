@@ -230,7 +230,7 @@ func TestTheCanonicalURLOutlastsA304(t *testing.T) {
 func TestNoRedirectsResolvesShortLinks(t *testing.T) {
 	t.Parallel()
 	target := "https://example.com/@writer/" + strings.Repeat("long-", 200)
-	r := newFetchRig(t, func(w http.ResponseWriter, req *http.Request) {
+	r := newFetchRig(t, func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Location", strings.Replace(target, "//", "//user:secret@", 1))
 		w.WriteHeader(http.StatusMovedPermanently)
 	})
