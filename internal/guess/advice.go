@@ -46,8 +46,12 @@ func AdviseOnLines(lines [][]byte, hasBase bool) string {
 	t := s.weigh(all).where(func(p *place) bool { return p.kind >= paths && p.reach() != ipOnly })
 	inText, fills := countURLs(bytes.Join(lines, []byte("\n"))), func(p *place) bool { return most(len(p.links), len(lines)) }
 	// A log names its page before its referrer, and words have no names to tell them by.
-	if full := all.where(func(p *place) bool { return slices.Contains(t, p) && p.kind != hosts && fills(p) }); full != nil {
-		t = full
+	full := all.where(func(p *place) bool { return slices.Contains(t, p) && fills(p) })
+	first := slices.IndexFunc(full, func(p *place) bool { return !p.holdsSites() })
+	if first >= 0 && (full[first].kind == paths || full[0].kind != urls) {
+		t = full[first:]
+	} else if first = 0; full.has(func(p *place) bool { return p.kind == urls }) {
+		t = full.where(func(p *place) bool { return p.kind == urls })
 	}
 	switch {
 	case len(t) == 0 || !fills(t[0]) && len(t[0].keys) < max(inText+1, handful), t[0].kind != paths && !most(len(t[0].keys), inText) && inText > 0,
@@ -62,6 +66,9 @@ func AdviseOnLines(lines [][]byte, hasBase bool) string {
 	flags := "--format words -s " + t[0].name
 	if query := all.query(t[0]); query != nil {
 		flags += " --also " + query.name
+	}
+	if first > 0 { // the site that was asked
+		flags += " --also " + full[0].name
 	}
 	if !hasBase {
 		flags += " --base " + anyBase + ", with your site"

@@ -166,7 +166,7 @@ func (p *place) alarm(other *place) func(lost, passed int) bool {
 	case p.reach() == pathOnly && other.holdsSites() && isCalled(other.name, hostNames...),
 		len(p.links) > 0 && p.holdsSites() && other.kind == paths && other.role >= unnamed:
 		return rows.IsAny
-	case other.kind == strays:
+	case other.kind == strays, other.inArray:
 		return p.alarm(&place{name: other.name, role: other.role, kind: urls})
 	case ratio == never:
 		return nil
@@ -192,9 +192,7 @@ func (s *sample) adopt(layout *rows.Layout, c choice, placesOf func(s *sample, r
 			if p.tally[surelyURL] == 0 || p.name == chosen.name || slices.Contains(ourNames, p.name) {
 				continue
 			}
-			if p.kind, p.role = urls, roleOf(cmp.Or(p.label, p.name)); p.inArray {
-				p.kind = loose
-			}
+			p.kind, p.role = urls, roleOf(cmp.Or(p.label, p.name))
 			if isMany := chosen.alarm(p); isMany != nil {
 				found = append(found, alone.alternative(p, chosen, alone.flagsFor(nil, nil, p), isMany))
 			}

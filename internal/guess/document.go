@@ -111,7 +111,7 @@ func jsonLabel(path string) string {
 	switch {
 	case !found:
 		return path
-	case inside == "" || roleOf(array) < unnamed && roleOf(array) != cited:
+	case inside == "" || roleOf(array) < cited || isBeside(array):
 		return array + " " + inside
 	}
 	return jsonLabel(inside)
@@ -179,8 +179,11 @@ func (s *sample) chooseArray(object *json.Object) (*place, table, error) {
 		met[array] = met[array] || isRows
 		return isRows
 	})
+	// A page of an API may have an href, but its rows have links of their own.
+	hasRows := arrays.has(func(p *place) bool { return p.role >= promised && len(p.keys) > 1 && !strings.HasSuffix(p.name, "#") })
+	isOwn := func(p *place) bool { return isCalled(p.name, "url") || roleOf(p.name) == own && !hasRows }
 	switch {
-	case outside.has(func(p *place) bool { return roleOf(p.name) == own }), arrays == nil && len(outside) <= 4*handful && !object.GoesOn:
+	case outside.has(isOwn), arrays == nil && len(outside) <= 4*handful && !object.GoesOn:
 		return nil, arrays, nil
 	case arrays == nil && mayGrow:
 		return nil, nil, rows.ErrUnsure

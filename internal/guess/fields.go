@@ -96,6 +96,8 @@ func (s *sample) chooseOwnField(layout *rows.Layout, lines [][]byte, mayGrow boo
 		return nil
 	case asked != "" && s.Options.Format != format.Auto && !s.Whole: // with both flags, a rare field need not be in the sample
 		return nil
+	case errors.As(err, new(offer)) && !t.has(func(p *place) bool { return p.kind >= hosts && !p.inArray }):
+		return hint.With(err, "%s; or, %s", hint.Of(err), asText)
 	case errors.Is(err, rows.ErrUnsure), errors.As(err, new(offer)):
 		return err
 	case asked == "" && countURLs(s.Data) > 0:

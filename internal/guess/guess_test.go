@@ -42,6 +42,9 @@ func TestAGuessThatWouldLoseRowsIsRefused(t *testing.T) {
 		{"host,path,query\nexample.org,/a,q=1\nexample.org,/b,-\n", `"path"`, "--base https://example.org --also query;"},
 		{`{"by":"<A>","links":["<B>1"]}` + "\n" + `{"by":"<A>","links":["<B>2"]}`, `"links.#"`, "--column 'links.#';"},
 		{"ioc,reference\na.example.com,<A>\nb.example.com,<A>\n" + strings.Repeat("0c ff,<A>\n", 4), `"ioc"`, "--column ioc;"},
+		{strings.Repeat("www.example.com 192.0.2.1 GET /a (A,B)\n", 2), "no column holds URLs", "--format words -s 4 --also 1 --base"},
+		{`[{"in":[{"url":"<A>"},{"url":"<A>2"},{"in":[{"url":"<B>"}]}]}]`, `"in.#.in.#.url"`, "--format text"},
+		{"policy_url,contact_url\n<A>,<B>\n<A>2,\n", `"policy_url"`, "--column policy_url"},
 		{"10:00 GET /a id=1 (A,B)\n10:01 GET /a - (A,B)\n", "no column holds URLs", "--format words -s 3 --also 4 --base"},
 		{"Visit example.com/a, or example.org/b\n", "no column holds URLs", "--column"},
 	} {
@@ -69,6 +72,7 @@ func TestOrdinaryFilesNeedNoWord(t *testing.T) {
 		{"pages", `{"next":"<A>","results":[{"url":"<B>"}]}` + "\n" + `{"next":null,"results":[{"url":"<A>"}]}`, rows.Options{}, "<B> <A>"},
 		{"indented", "{\n\"n\": NaN, \"log\": {\"entries\": [\n{\"request\": {\"url\": \"<A>\"}},\n{\"request\": {\"url\": \"<B>\"}}]}}", rows.Options{}, "<A> <B>"},
 		{"asked-inside", "{\n\"a\": [{\"u\": \"<A>\"}], \"b\": [\"<B>\"]}", rows.Options{Column: "b.#"}, "<B>"},
+		{"own-href", `{"href":"<B>","items":[{"href":"<A>","images":[{"url":"<B>1"},{"url":"<B>2"}]},{"href":"<A>2"}]}`, rows.Options{}, "<A> <A>2"},
 		{"own-url", `{"items":[{"url":"<B>1"},{"url":"<B>2"}],"url":"<A>"}`, rows.Options{}, "<A>"},
 		{"long-line", `{"items":[{"text":"` + strings.Repeat("x", 100_000) + `","url":"<A>"},{"url":"<B>"}]}`, rows.Options{}, "<A> <B>"},
 		{"media", `{"id":1,"media":[{"src":"<A>"}]}`, rows.Options{}, "<A>"},

@@ -78,15 +78,12 @@ func (g *guess) isSurelyTable() bool {
 		return r.showsColumns() || slices.Max(r.likeness[1:]) >= maybeURL
 	})
 	inQuery := filter(g.rows, func(r sampleRow) bool { return bytes.Contains(r.cells[0].Raw, []byte("?")) })
-	goesOn := filter(g.rows, func(r sampleRow) bool { return r.endsInPath() })
+	goesOn := filter(g.rows, func(r sampleRow) bool { // as in /w_100,h_50/a.jpg
+		last := r.cells[len(r.cells)-1].Raw
+		return isWord(last) && isRelativePath(string(last))
+	})
 	return 5*len(signs) >= len(g.rows) ||
 		!most(len(inQuery), len(g.rows)) && (len(sites) >= severalSites && !most(len(goesOn), len(g.rows)) || g.listsStatuses())
-}
-
-// endsInPath reports whether the last cell could end a URL, as in /w_100,h_50/a.jpg.
-func (r *sampleRow) endsInPath() bool {
-	last := r.cells[len(r.cells)-1].Raw
-	return isWord(last) && isRelativePath(string(last))
 }
 
 // listsStatuses reports whether many rows follow their first cell with a common status of HTTP, and no

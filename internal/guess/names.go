@@ -26,13 +26,13 @@ var (
 	urlWords     = strings.Fields("url urls uri link links address href loc website page")
 	visitorWords = strings.Fields("client remote visitor user username referer referrer initiator")
 	shownWords   = strings.Fields("logo icon favicon avatar thumbnail thumbnails thumb screenshot file filename local title")
-	citedWords   = strings.Fields(`licence license terms policy schema context type provider feed rss sitemap robots reference references ref
+	citedWords   = strings.Fields(`licence license terms policy schema context type provider feed rss sitemap robots reference references ref refs
 		doc docs documentation manual help info details about report next prev previous author owner`)
 	besideWords = strings.Fields("image images img photo photos picture cover poster banner source from parent found via")
 	queryWords  = strings.Fields("query querystring qs args params")
 
 	// These are whole names.
-	ownNames  = []string{"url", "address", "link", "href", "loc", "uri", "xmlUrl"}
+	ownNames  = []string{"url", "address", "link", "href", "loc", "uri", "xmlUrl", "request.url"}
 	hostNames = []string{"domain", "domain name", "host", "hostname", "site", "cs-host", "cs(Host)", "x-host-header"}
 	pathNames = []string{"path", "pathname", "url_path", "url path", "page_path", "page path"}
 	ourNames  = []string{"url_key", "url_file", "url_host", "url_domain", "fetch_final_url", "fetch_key", "fetch_path", "fetch_filename", "fetch_canonical"}

@@ -74,6 +74,8 @@ func (p *place) beats(other *place) bool {
 	ratio := p.tolerance(other)
 	outnumbers := values >= ratio*len(p.keys) || p.isWeak() && values >= 2*len(p.keys) && (len(p.keys) == 1 || other.role >= unnamed)
 	switch {
+	case p.inArray && other.inArray && other.role >= unnamed && (p.label == other.label || other.kind == strays): // two levels of a tree, or a mixed list
+		return p.explains(other)
 	case ratio == never:
 		return true
 	case parts && outnumbers, other.inArray && other.role == own && p.role <= cited && len(p.keys) <= handful:
@@ -82,8 +84,9 @@ func (p *place) beats(other *place) bool {
 		return !parts && p.reach() != ipOnly
 	case other.kind == paths && other.role >= unnamed:
 		return p.role != visitor
-	case other.kind == hosts && p.kind == urls:
-		return p.role == own || other.role < unnamed || len(other.links) < 2*len(p.links)
+	case other.kind == hosts && p.kind == urls && other.role >= unnamed && len(other.links) >= 2*len(p.links),
+		other.kind == urls && other.role >= cited && len(other.keys) >= 2*len(p.links): // p leaves most rows without a URL
+		return p.role == own && len(other.links) < 5*len(p.links)
 	case other.kind != p.kind:
 		return other.kind < p.kind || other.role < unnamed
 	}

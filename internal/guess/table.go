@@ -55,7 +55,8 @@ func (s *sample) detectTable(layout *rows.Layout, start int, earlier *rows.Layou
 		return 0, s.errorAt(start, fmt.Errorf("the table has more than %d columns", rows.MaxColumns))
 	}
 	toldEnough := g.named || s.Options.Format == format.Lines || s.Options.Column != "" && s.Options.NoHeader
-	if (len(g.rows) == 0 || !toldEnough && !g.hasURL()) && s.mayGrow(len(g.rows)) {
+	hasURL := slices.ContainsFunc(g.body(), func(r sampleRow) bool { return r.best >= maybeURL })
+	if (len(g.rows) == 0 || !toldEnough && !hasURL) && s.mayGrow(len(g.rows)) {
 		return 0, rows.ErrUnsure
 	}
 	if len(g.rows) == 0 {
@@ -156,10 +157,6 @@ func (s *sample) tableOf(layout *rows.Layout, names []string, body []sampleRow) 
 	return t
 }
 
-func (g *guess) hasURL() bool {
-	return slices.ContainsFunc(g.body(), func(r sampleRow) bool { return r.best >= maybeURL })
-}
-
 // isList tells a list, whose quotes are text, from a CSV file of one column.
 func (s *sample) isList(g *guess) bool {
 	if s.Options.Format != format.Auto {
@@ -254,15 +251,9 @@ func (g *guess) namesURLsFirst() bool {
 }
 
 func (g *guess) beats(other *guess) bool {
+	one := map[bool]int{true: 1}
 	rank := func(g *guess) []int {
-		named, headed := 0, 0
-		if g.named {
-			named = 1
-		}
-		if g.header >= 0 && g.fit > 0 {
-			headed = 1
-		}
-		return []int{named, headed, g.fit, g.sure, g.even}
+		return []int{one[g.named], one[g.header >= 0 && g.fit > 0], g.fit, g.sure, g.even}
 	}
 	if order := slices.Compare(rank(g), rank(other)); order != 0 {
 		return order > 0

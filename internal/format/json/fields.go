@@ -14,7 +14,7 @@ import (
 const eachElement = "#"
 
 // Bounds on what Fields yields.
-const deepestField, mostElements, mostCells = 8, 16, 100
+const deepestField, mostElements, mostCells = 8, 1000, 100
 
 // A Field is a value in a row that is no object.
 type Field struct {
@@ -42,7 +42,7 @@ func visit(value gjson.Result, at Field, depth int, yield func(Field) bool) (goO
 	for key, inner := range value.ForEach {
 		next := Field{Name: at.Name + "." + key.String(), Path: at.Path + "." + gjson.Escape(key.String()), InArray: at.InArray}
 		if isCell := depth == 0 && inner.Type == gjson.String && key.Num < mostCells; value.IsArray() && !isCell {
-			if key.Num >= mostElements && depth > 0 || key.Num >= mostCells {
+			if key.Num >= mostElements {
 				break
 			}
 			next = Field{Name: at.Name + "." + eachElement, Path: at.Path + ".0", InArray: true}

@@ -197,7 +197,7 @@ func (l *losses) isLost(c *comparison, b *pipeline.Batch, i int, key uint64, dro
 func (l *losses) warning() error {
 	var worst *comparison
 	for _, c := range l.places {
-		if c.IsMany(c.lost, l.passed) && (worst == nil || c.lost > worst.lost) {
+		if c.lost > 0 && c.IsMany(c.lost, l.passed) && (worst == nil || c.lost > worst.lost) {
 			worst = c
 		}
 	}
