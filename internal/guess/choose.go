@@ -60,9 +60,8 @@ func (s *sample) choose(all table, mayGrow bool) (choice, error) {
 		return choice{}, s.withCure(rows.NewColumnError(problem, nil), all, t, nil)
 	}
 	if rivals != nil {
-		// The likelier comes first: one that tells apart rows which the best would drop.
 		asked := append(table{best}, rivals...)
-		if _, parts := best.variety(rivals[0]); parts && len(rivals[0].keys) > len(best.keys) || rivals[0].kind != best.kind {
+		if len(rivals[0].keys) >= 2*len(best.keys) || rivals[0].kind != best.kind { // it loses less
 			asked[0], asked[1] = asked[1], asked[0]
 		}
 		return choice{}, s.withCure(asked.question(), all, t, asked)

@@ -70,9 +70,7 @@ func (p *place) reach() reach { return reach(slices.Index(p.reaches[:], slices.M
 
 func (p *place) holdsSites() bool { return p.reach() == siteOnly || p.reach() == ipOnly }
 
-func (p *place) holdsLinks() bool { return len(p.links) > p.misfits }
-
-// kindOf also takes words for links, if those are all that the place has.
+// kindOf adds to the links those words that may be parts of an address, if the place holds nothing better.
 func (p *place) kindOf() kind {
 	switch t := p.tally; {
 	case slices.Contains(ourNames, p.name):
@@ -81,7 +79,7 @@ func (p *place) kindOf() kind {
 		return urls
 	case t.holdsHosts() && (p.reach() != siteOnly || !hasAny(wordsIn(p.name), []string{"file", "filename"})): // setup.py is no host
 		return hosts
-	case p.reach() == pathOnly && p.holdsLinks():
+	case p.reach() == pathOnly && len(p.links) > p.misfits:
 		return paths
 	case t[surelyURL] > 0:
 		return strays
@@ -104,7 +102,7 @@ func (p *place) kindOf() kind {
 		p.misfits--
 	}
 	switch {
-	case isCalled(p.name, pathNames...) && p.holdsLinks():
+	case isCalled(p.name, pathNames...) && len(p.links) > p.misfits:
 		return paths
 	case 4*len(p.links) > p.misfits:
 		return loose

@@ -255,8 +255,6 @@ func (g *guess) beats(other *guess) bool {
 	rank := func(g *guess) []int {
 		return []int{one[g.named], one[g.header >= 0 && g.fit > 0], g.fit, g.sure, g.even}
 	}
-	if order := slices.Compare(rank(g), rank(other)); order != 0 {
-		return order > 0
-	}
-	return g.header >= 0 && g.width > other.width
+	order := slices.Compare(rank(g), rank(other))
+	return order > 0 || order == 0 && g.header >= 0 && g.width > other.width
 }

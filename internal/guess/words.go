@@ -61,8 +61,7 @@ func (s *sample) fieldsLine(start int) int {
 	return -1
 }
 
-func wordsOf(line []byte) []lex.Cell {
-	var words []lex.Cell
+func wordsOf(line []byte) (words []lex.Cell) {
 	for start, end := range lex.Words(line) {
 		if words = append(words, lex.Cell{Raw: lex.AppendWord(nil, line[start:end])}); len(words) > rows.MaxColumns {
 			break

@@ -42,7 +42,7 @@ type losses struct {
 type comparison struct {
 	rows.Alternative
 	inFile bool // the file being read has the place
-	since  int  // the rows that were looked at before it had a URL
+	since  int  // the number of the row that was to be looked at when it first had a URL, or 0
 	recent *[recentKeys]sighting
 	met    *bitmap
 
