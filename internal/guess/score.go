@@ -36,10 +36,12 @@ func (s *sample) weigh(all table) table {
 		switch {
 		case p.inArray && hasOwn:
 			p.kind = min(p.kind, loose)
+		case p.role == hosting && p.kind == urls && !p.holdsSites(), isBare && hasPages && p.role == own && !isIP:
+			p.kind, p.role = urls, promised
 		case isIP, p.role == hosting && (hasPages || isBare):
 			p.role = min(p.role, unnamed)
-		case isBare && p.role >= promised:
-			p.kind, p.role = urls, promised
+		case isBare && p.role >= promised && suggestsURLs(p.name):
+			p.kind = urls
 		}
 		if p.score = len(p.keys) * int(p.role); !isBare && !isIP {
 			p.score *= 4
@@ -81,7 +83,7 @@ func (p *place) beats(other *place) bool {
 	case parts && outnumbers, other.inArray && other.role == own && p.role <= cited && len(p.keys) <= handful:
 		return false
 	case other.kind == paths && other.role >= unnamed && p.holdsSites() && p.kind == hosts: // a site is half an address
-		return !parts && p.reach() != ipOnly
+		return !parts && (p.reach() != ipOnly || roleOf(p.name) >= promised)
 	case other.kind == paths && other.role >= unnamed:
 		return p.role != visitor
 	case other.kind == hosts && p.kind == urls && other.role >= unnamed && len(other.links) >= 2*len(p.links),
