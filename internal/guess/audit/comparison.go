@@ -21,7 +21,7 @@ const (
 	firstRows, lookEvery, rowsPerLoss = 50_000, 64, 256
 	// After its first rows, a file is searched for URLs in new places in one row of probeEvery. Few of
 	// the rows that have a second URL are taken apart.
-	firstProbes, probeEvery, firstParses, parseEvery = 1 << 14, 64, 2000, 32
+	firstProbes, probeEvery, firstParses, parseEvery = 1 << 14, 64, 200, 64
 )
 
 // losses counts, for each other place in the rows, the values that only dropped rows had. What it forgets
