@@ -83,8 +83,11 @@ func (s *Sink) Write(b *pipeline.Batch) error {
 
 // findSwallowed looks at the rows that span lines, which their line numbers give away.
 func (s *Sink) findSwallowed(b *pipeline.Batch) {
-	table, last := b.Table, b.Len()-1
-	for i := range b.Len() {
+	table, first, last := b.Table, 0, b.Len()-1
+	if last > 0 && table.Line(last)-table.Line(0) == last {
+		first = last
+	}
+	for i := first; i <= last; i++ {
 		if i < last && table.Line(i+1)-table.Line(i) == 1 || !guess.SwallowsRows(s.layout, table.Raw(i)) {
 			continue
 		}

@@ -18,10 +18,10 @@ const (
 
 	// The first rows are all looked at, and after them one batch in lookEvery. Each lost value pays for
 	// more, so that a run which loses URLs is followed closely, and one that does not costs little.
-	firstRows, lookEvery, rowsPerLoss = 50_000, 64, 256
+	firstRows, lookEvery, rowsPerLoss = 50_000, 256, 256
 	// After its first rows, a file is searched for URLs in new places in one row of probeEvery. Few of
 	// the rows that have a second URL are taken apart.
-	firstProbes, probeEvery, firstParses, parseEvery = 1 << 14, 64, 200, 64
+	firstProbes, probeEvery, firstParses, parseEvery = 1 << 14, 256, 200, 64
 )
 
 // losses counts, for each other place in the rows, the values that only dropped rows had. What it forgets
