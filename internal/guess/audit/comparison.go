@@ -16,7 +16,7 @@ const (
 	recentKeys = 1 << 14
 	valueBits  = 1 << 20
 
-	// The first rows are all looked at, and after them one batch in lookEvery. Each lost value pays for
+	// The first rows are all looked at, and after them one in lookEvery. Each lost value pays for
 	// more, so that a run which loses URLs is followed closely, and one that does not costs little.
 	firstRows, lookEvery, rowsPerLoss = 50_000, 256, 256
 	// After its first rows, a file is searched for URLs in new places in one row of probeEvery. Few of
@@ -29,8 +29,8 @@ const (
 // counted, since the other values of that run's row are not known.
 type losses struct {
 	places []*comparison
-	passes *[recentKeys]sighting // of rows that passed; the value is the row's number among those looked at
-	urls   *bitmap               // the keys of those
+	passes [recentKeys]sighting // of rows that passed; the value is the row's number among those looked at
+	urls   bitmap               // the keys of those
 
 	rows, looked, passed int // all; those that were looked at; those of them that passed
 	credit, parses       int
@@ -43,8 +43,8 @@ type comparison struct {
 	rows.Alternative
 	inFile bool // the file being read has the place
 	since  int  // the number of the row that was to be looked at when it first had a URL, or 0
-	recent *[recentKeys]sighting
-	met    *bitmap
+	recent [recentKeys]sighting
+	met    bitmap
 
 	lost      int
 	firstLost string
@@ -88,12 +88,11 @@ func (l *losses) watch(a rows.Alternative, since int) {
 			spare = i
 		}
 	}
-	fresh := &comparison{Alternative: a, inFile: true, since: since}
 	switch {
 	case len(l.places) < mostPlaces:
-		l.places, l.credit = append(l.places, fresh), firstRows
+		l.places, l.credit = append(l.places, &comparison{Alternative: a, inFile: true, since: since}), firstRows
 	case spare >= 0:
-		l.settled, l.places[spare] = l.warning(), fresh
+		l.settled, l.places[spare] = l.warning(), &comparison{Alternative: a, inFile: true, since: since}
 	}
 }
 
@@ -103,22 +102,20 @@ func (l *losses) write(b *pipeline.Batch) {
 	if elsewhere == nil && len(l.places) == 0 {
 		return
 	}
-	l.credit = min(firstRows, l.credit+b.Len()/lookEvery)
-	step := probeEvery
-	if before < firstProbes || len(l.places) > 0 && l.credit > 0 {
-		if l.passes == nil {
-			l.passes, l.urls = new([recentKeys]sighting), new(bitmap)
+	l.credit = min(firstRows, l.credit+l.rows/lookEvery-before/lookEvery)
+	for i, step := 0, 1; i < b.Len(); i += step {
+		isFirst := before+i < firstProbes
+		if step = 1; !isFirst && (len(l.places) == 0 || l.credit <= 0) {
+			step = probeEvery - (before+i)%probeEvery
 		}
-		step, l.credit = 1, l.credit-b.Len()
-	}
-	for i := 0; i < b.Len(); i += step {
 		if status := b.Status[i]; status != pipeline.Unique && status != pipeline.Duplicate {
 			continue
 		}
-		if elsewhere != nil && (before+i < firstProbes || i%probeEvery == 0) {
+		if elsewhere != nil && (isFirst || (before+i)%probeEvery == 0) {
 			l.probe(b.Raw(i), b.URL(i), elsewhere)
 		}
-		if step == 1 && len(b.URL(i)) > 0 {
+		if isFirst || len(l.places) > 0 && l.credit > 0 {
+			l.credit--
 			l.look(b, i)
 		}
 	}
@@ -164,9 +161,6 @@ func (l *losses) look(b *pipeline.Batch, i int) {
 
 // isLost reports whether row i has a value that is new, and that an earlier row with its key lacked.
 func (l *losses) isLost(c *comparison, b *pipeline.Batch, i int, key uint64, dropped bool) bool {
-	if c.recent == nil {
-		c.recent, c.met = new([recentKeys]sighting), new(bitmap)
-	}
 	l.value = c.Field(l.value[:0], b.Raw(i))
 	value := normalize.Trim(l.value)
 	if !c.AnyText && len(value) > 0 && value[0] != '/' {
