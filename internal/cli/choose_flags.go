@@ -41,7 +41,7 @@ func (o *jobOptions) selectionFlags() flags.Group {
 		{Name: "exclude", Value: "RE", Repeatable: true, Set: flags.Patterns(&o.Selection.Exclude),
 			Usage: "drop rows whose key matches"},
 		{Name: "shard", Value: "I/N", Set: o.setShard,
-			Usage: "keep only the hosts of shard I, from 1, of N; all/N writes every shard, where -o has {}"},
+			Usage: "keep only the hosts of shard I, from 1, of N; the filter and normalize take all/N, which writes every shard, where -o has {}"},
 		{Name: "invalid", Value: "keep|drop|fail", Initial: "keep", Set: flags.Text(&o.Invalid),
 			Usage: "what to do with a row that is malformed or has no usable URL"},
 	}}

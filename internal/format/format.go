@@ -104,6 +104,11 @@ func isNamedPage(s rows.Sample) bool {
 // PlainLines returns the options that take each line of a file as it is.
 func PlainLines() rows.Options { return rows.Options{Format: Lines, NoHeader: true} }
 
+// OwnTable returns the options that read a table which urlsieve wrote, with its URLs in the named column.
+func OwnTable(column string) rows.Options {
+	return rows.Options{Format: CSV, Delimiter: ',', HasHeader: true, Column: column}
+}
+
 // find returns the zero entry if none fits.
 func find(fits func(*entry) bool) *entry {
 	for i := range table {

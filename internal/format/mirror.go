@@ -16,7 +16,7 @@ func Mirror(file *rows.File, to rows.Format, added []Column) (plan *Plan, ending
 	isList, named := layout.Kind == rows.Line || layout.Kind == rows.Words, called(ByName(file.Name))
 	switch {
 	case to != "" && named == plan.as:
-	case to != "", layout.Decoded && from.write == nil && !isList, file.IsSheet:
+	case to != "", layout.Decoded && from.write == nil && !isList, file.IsSheet, layout.IsExcerpt:
 		ending = plan.as.endings[0]
 	case isList && len(added) > 0 && (len(added) > 1 || !added[0].Leads) && layout.Format != "":
 		ending = plan.as.endings[0]

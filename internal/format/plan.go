@@ -160,7 +160,7 @@ func (p *Plan) cureOfDifference(later *rows.Layout) string {
 	join := "to join their columns by name, pass --union"
 	if (p.asText(later).Kind == rows.Fields) != (p.Layout().Kind == rows.Fields) {
 		if join = "to join them, pass --to jsonl"; p.ToFlag != "--to" {
-			return "run the tables and the JSON apart, with one --state"
+			return "pipe in their URLs alone, from urlsieve --emit url"
 		}
 	}
 	if p.ToFlag != "--to" {

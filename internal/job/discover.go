@@ -47,7 +47,7 @@ func Discover(ctx context.Context, o Options, pool fetch.Config, failed func(dis
 		ended <- err
 		sink.CloseWithError(err)
 	}()
-	o.Inputs, o.Input = []string{"-"}, rows.Options{Format: format.CSV, Delimiter: ',', HasHeader: true, Column: "url"}
+	o.Inputs, o.Input = []string{"-"}, format.OwnTable("url")
 	o.Input.Stream = found
 	result := carryOut(ctx, o, c, w, func(r *run) error {
 		r.finder = finder

@@ -72,6 +72,7 @@ type Layout struct {
 	Kind      Kind   // of its rows
 	Lists     Listing
 	Decoded   bool     // a Decoder makes the rows, and has checked them
+	IsExcerpt bool     // the rows are an array inside a larger document
 	Delimiter byte     // for writing cells: a comma, unless the input has another
 	Preamble  []byte   // the byte-order mark, sep= line and title rows
 	Header    []byte   // the header row with its ending; nil if there is none

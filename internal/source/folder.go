@@ -172,7 +172,7 @@ func (w *walk) visit(path string, pattern []string, above []fs.FileInfo) {
 			w.enter(path, pattern, append(above, info))
 		}
 	case len(pattern) > 0, err == nil && !info.Mode().IsRegular(), errors.Is(err, syscall.ELOOP):
-	case len(w.Members) == 0 || holdsMembers(path) || w.choice.takes(filepath.ToSlash(path[w.root:])):
+	case len(w.Members) == 0 || strings.EqualFold(filepath.Ext(path), ".zip") || w.choice.takes(filepath.ToSlash(path[w.root:])):
 		if path == "-" {
 			path = join(".", path)
 		}
@@ -191,7 +191,7 @@ func (w *walk) isFirstLink(path string, pattern []string) bool {
 	return !w.linked[key]
 }
 
-// holdsMembers tells the files of a folder in which --member goes on choosing.
+// holdsMembers tells the files in which --member goes on choosing.
 func holdsMembers(path string) bool {
 	return slices.Contains([]string{".zip", ".xlsx", ".xlsm"}, strings.ToLower(filepath.Ext(path)))
 }

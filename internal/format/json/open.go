@@ -19,7 +19,7 @@ type Chooser func(layout *rows.Layout, elements [][]byte, mayGrow bool) error
 // Open returns how the elements of an array are read. within and census are as Parser takes them.
 func Open(s rows.Sample, within string, census *document.Census, choose Chooser) (rows.Reading, error) {
 	layout := rows.NewLayout(rows.Fields, "\n")
-	if bytes.HasSuffix(lex.FirstLine(s.Data), []byte("\r\n")) {
+	if layout.IsExcerpt = within != ""; bytes.HasSuffix(lex.FirstLine(s.Data), []byte("\r\n")) {
 		layout.LineEnd = "\r\n"
 	}
 	elements, goesOn, err := Sample(s.Data, within, sampleElements, s.Options.MaxRow)
