@@ -61,7 +61,7 @@ func roleOf(name string) role {
 // about, but not if they have an address of their own.
 func isBeside(name string) bool { return hasAny(wordsIn(name), besideWords) }
 
-// wordsIn parts a name at marks and digits, and as in imageUrl.
+// wordsIn parts a name at marks and digits, and as in imageUrl or IMGURL.
 func wordsIn(name string) []string {
 	var spaced []rune
 	last := ' '
@@ -71,7 +71,13 @@ func wordsIn(name string) []string {
 		}
 		spaced, last = append(spaced, unicode.ToLower(r)), r
 	}
-	return strings.FieldsFunc(string(spaced), func(r rune) bool { return !unicode.IsLetter(r) })
+	words := strings.FieldsFunc(string(spaced), func(r rune) bool { return !unicode.IsLetter(r) })
+	for _, word := range words {
+		if before, found := strings.CutSuffix(word, "url"); found && len(before) >= len("img") {
+			words = append(words, before, "url")
+		}
+	}
+	return words
 }
 
 func hasAny(words, wanted []string) bool {
