@@ -34,6 +34,9 @@ type RotaConfig struct {
 	Caps    *caps.Counter // nil if there is neither a cap nor a limit; only the Rota may use it
 	Limit   int64
 	RunTime time.Duration
+	// Revisits says that every URL comes due again in time, so that small hosts are to have their visit in each
+	// run. Without it, nothing goes before a URL that was never fetched.
+	Revisits bool
 
 	// MayNotEnd says that the input is a stream. EndInput stops its reading, once the limit is reached.
 	MayNotEnd bool
@@ -141,16 +144,19 @@ func (r *Rota) Write(b *pipeline.Batch) error {
 	if r.err != nil {
 		return r.err
 	}
+	var forSmallHosts int64
+	if r.Revisits {
+		forSmallHosts = r.Limit / 2
+	}
 	earlier := lookahead{catalog: r.Catalog, batch: b, step: catalog.FewKeys}
 	r.status = append(r.status[:0], b.Status...)
 	for i, status := range b.Status {
 		entry, err := earlier.entry(i)
 		switch {
-		case err != nil:
-		case status == pipeline.Always:
+		case err != nil || !status.IsNew():
+		case status == pipeline.Always && r.Caps != nil: // which neither count it nor may keep it back
 			r.counts.Passed++
-		case status != pipeline.Unique:
-		case entry == nil && r.room() > r.Limit/2: // the rest of a limit may be wanted for small hosts
+		case entry == nil && r.room() > forSmallHosts:
 			if r.line.Count(normalize.Host(b.Key(i))); !r.admits(b.Key(i)) {
 				r.status[i] = pipeline.Filtered
 			}
@@ -164,7 +170,11 @@ func (r *Rota) Write(b *pipeline.Batch) error {
 	r.tell()
 	rest := *b
 	rest.Status = r.status
-	return r.Next.Write(&rest)
+	err := r.Next.Write(&rest)
+	if r.room() == 0 && !r.Revisits {
+		r.EndInput()
+	}
+	return err
 }
 
 func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
@@ -172,11 +182,11 @@ func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
 	if entry != nil {
 		lastTurn = entry.LastTurn()
 	}
-	r.item = b.AppendKept(r.item[:0], i)
+	r.item = b.AppendKept(append(r.item[:0], byte(b.Status[i])), i)
 	if r.line.Join(normalize.Host(b.Key(i)), lastTurn, r.item); r.line.Err() != nil {
 		return spillError(r.line.Err())
 	}
-	if s := r.Downloads; s != nil && s.ledger != nil { // its repeats wait with it
+	if s := r.Downloads; s != nil && s.ledger != nil && b.Status[i] == pipeline.Unique { // its repeats wait with it
 		return s.record(func() { s.ledger.Begin(ledger.Key(s.seed.Fingerprint(b.Identity(i)))) })
 	}
 	return nil
@@ -185,7 +195,7 @@ func (r *Rota) hold(b *pipeline.Batch, i int, entry *catalog.Entry) error {
 // Finish passes on the rows that waited, as far as the caps allow. It comes after the last Write.
 func (r *Rota) Finish(ctx context.Context) error {
 	r.stopWatching()
-	if ctx.Err() == nil {
+	if ctx.Err() == nil && r.Revisits {
 		r.line.Complete(r.Limit)
 	}
 	for r.err == nil && r.line.Len() > 0 && r.room() > 0 && ctx.Err() == nil {
@@ -206,7 +216,10 @@ func (r *Rota) pass(most int64) error {
 		if !ok {
 			break
 		}
-		r.batch.AddKept(item, r.admits)
+		row := r.batch.Len()
+		if r.batch.AddKept(item[1:], r.admits); r.batch.Len() > row {
+			r.batch.Status[row] = pipeline.Status(item[0])
+		}
 	}
 	return r.writeBatch(claim)
 }

@@ -29,7 +29,7 @@ type FetchOptions struct {
 func Fetch(ctx, abort context.Context, o Options, f FetchOptions, w Watcher) *Result {
 	o.Seen.SettleEach, o.Input.TakesURLs = true, true
 	var forTurns []share
-	if o.takesTurns(f.StopAfter) {
+	if o.mayTakeTurns(f.StopAfter) {
 		forTurns = []share{{"taking turns", crawl.RotaMemory}}
 	}
 	if o.Seen.DryRun {
@@ -57,7 +57,11 @@ func (r *run) listURLs(stopAfter time.Duration) error {
 	}
 	r.warnOfIndexes()
 	pass := func(sink pipeline.Sink) error { return r.pass(r.sieve.Config, sink) }
-	if err := r.inTurn(output.Lines(file, pipeline.NewRows, output.Line("url", false)), stopAfter, nil, pass); err != nil {
+	reading, stopReading := context.WithCancelCause(r.ctx)
+	defer stopReading(nil)
+	r.ctx = reading
+	urls := output.Lines(file, pipeline.NewRows, output.Line("url", false))
+	if err := r.inTurn(urls, stopAfter, func() { stopReading(fetch.ErrStopped) }, pass); err != nil && !errors.Is(err, fetch.ErrStopped) {
 		return err
 	}
 	return r.commit()
@@ -75,7 +79,7 @@ func (r *run) download(abort context.Context, f FetchOptions) error {
 			return err
 		}
 	}
-	if r.takesTurns(f.StopAfter) {
+	if r.mayTakeTurns(f.StopAfter) {
 		heap += crawl.RotaMemory
 	}
 	limitHeap(heap)

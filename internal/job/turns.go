@@ -19,10 +19,19 @@ type turns struct {
 	readToEnd, outOfTime atomic.Bool
 }
 
-// takesTurns reports whether a fetch may be cut short while URLs come due again, and has a catalog to tell
-// which have waited longest.
-func (o *Options) takesTurns(stopAfter time.Duration) bool {
-	return o.Seen.TTL > 0 && o.Seen.StateDir != "" && (stopAfter > 0 || o.Choices.Limit > 0 || len(o.Choices.Caps) > 0)
+// mayTakeTurns reports whether a fetch may be cut short, and has a catalog to tell which URLs have waited longest.
+func (o *Options) mayTakeTurns(stopAfter time.Duration) bool {
+	return o.Seen.StateDir != "" && (stopAfter > 0 || o.Choices.Limit > 0 || len(o.Choices.Caps) > 0)
+}
+
+// takesTurns also asks whether a URL that had its turn can come again. One that failed, was blocked or
+// matched --always has not settled.
+func (r *run) takesTurns(stopAfter time.Duration) (bool, error) {
+	if !r.mayTakeTurns(stopAfter) {
+		return false, nil
+	}
+	summary, err := catalog.Of(r.Seen.StateDir).Summary()
+	return r.Seen.TTL > 0 || len(r.Keys.Also) > 0 || summary.Settled < summary.URLs, err
 }
 
 // inTurn calls pass with sink or, if the run takes turns, with a rota before it, which then has the caps.
@@ -32,13 +41,15 @@ func (r *run) inTurn(sink pipeline.Sink, stopAfter time.Duration, endInput func(
 		r.turns.readToEnd.Store(err == nil)
 		return err
 	}
-	if !r.takesTurns(stopAfter) {
+	if takes, err := r.takesTurns(stopAfter); err != nil {
+		return err
+	} else if !takes {
 		return read(sink)
 	}
 	_, size := r.in.reader.Progress()
 	rota, err := crawl.StartRota(crawl.RotaConfig{
 		Catalog: catalog.Of(r.Seen.StateDir), TempDir: r.Seen.TempDir,
-		Caps: r.sieve.Caps, Limit: int64(r.Choices.Limit), RunTime: stopAfter,
+		Caps: r.sieve.Caps, Limit: int64(r.Choices.Limit), RunTime: stopAfter, Revisits: r.Seen.TTL > 0,
 		MayNotEnd: size < 0, EndInput: endInput, Next: sink, Downloads: r.downloads,
 	})
 	if err != nil {
@@ -91,9 +102,10 @@ func (r *run) left(p Progress) (left Left) {
 	return left
 }
 
-// warningOfLeft tells of a run under --ttl that did not reach all that was due. It is nil for any other.
+// warningOfLeft tells of a run under --ttl, or with turns under --also, that did not reach all that was due. It is nil for any other.
 func (r *run) warningOfLeft(left Left) error {
-	if left.By == "" || r.Seen.TTL == 0 || !r.isLasting() {
+	recurs := r.Seen.TTL > 0 || r.turns.rota != nil && len(r.Keys.Also) > 0
+	if left.By == "" || !recurs || !r.isLasting() {
 		return nil
 	}
 	text := left.By + " cut the run short"

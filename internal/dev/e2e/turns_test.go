@@ -148,3 +148,53 @@ func TestFilterThatCannotTakeTurnsSaysSo(t *testing.T) {
 	urlsieve(t, t.TempDir(), "--state", "state", "--ttl", "1h", "--limit", "1").reading(strings.Join(pagesOf("a", 2), "\n")).
 		exits(0).says("--limit cut the run short", "may never be reached")
 }
+
+func TestPagesWhoseDatesMoveTakeTurns(t *testing.T) {
+	for flag, value := range map[string]string{"--limit": "4", "--max-per": "host=4"} {
+		t.Run(flag, func(t *testing.T) {
+			r, urls := newHostsRig(t, echoURL), pagesOf("a", 12)
+			for night := range 3 {
+				table := "url,date\n" + strings.Join(urls, fmt.Sprintf(",%d\n", night)) + ",0\n"
+				flags := []string{"--proxy", r.URL, "--no-save", "--state", "state", flag, value}
+				if night == 0 { // the state keeps it
+					flags = append(flags, "--also", "date")
+				}
+				want := urls[night*4:][:4]
+				if got := strings.Fields(r.fetch(table, append(flags, "--dry-run")...).exits(0).stdout.String()); !slices.Equal(got, want) {
+					t.Errorf("a dry run lists %q, want %q", got, want)
+				}
+				r.fetch(table, flags...).exits(0).says(flag + " cut the run short")
+				r.expectAsked(want)
+			}
+		})
+	}
+}
+
+func TestBlockedURLsDoNotUseUpEveryRun(t *testing.T) {
+	r := newHostsRig(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.Host == "no.example.com" {
+			_, _ = io.WriteString(w, "User-agent: *\nDisallow: /")
+		}
+	})
+	good := pagesOf("a", 4)
+	list := strings.Join(slices.Concat(pagesOf("no", 3), good), "\n")
+	flags := []string{"--proxy", r.URL, "--no-save", "--state", "state", "--limit", "3", "--ignore-robots=false"}
+	r.fetch(list, flags...).exits(0)
+	r.expectAsked([]string{"http://no.example.com/robots.txt"})
+	r.fetch(list, append(flags, "--stats", "-")...).exits(0).says(`"unique":3,`, `"limit_reached":true,`)
+	r.expectAsked([]string{"http://a.example.com/robots.txt"}, good[:3])
+}
+
+func TestURLsThatAlwaysPassWaitForNewOnesWhenTimeIsShort(t *testing.T) {
+	r, old, fresh := newHostsRig(t, echoURL), pagesOf("old", 2), pagesOf("new", 2)
+	flags := []string{"--proxy", r.URL, "--no-save", "--state", "state", "--always", "old", "--stop-after", "1h", "--workers", "1"}
+	r.fetch(strings.Join(old, "\n"), flags...).exits(0)
+	r.takeAsked()
+	list := strings.Join(slices.Concat(old, fresh), "\n")
+	r.fetch(list, flags...).exits(0)
+	if got := r.takeAsked(); len(got) != 4 || !slices.Equal(got[:2], fresh) {
+		t.Errorf("asked for %q", got)
+	}
+	r.fetch(list, "--proxy", r.URL, "--no-save", "--state", "state").exits(0)
+	r.expectAsked(old) // they were not remembered
+}
