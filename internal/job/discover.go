@@ -14,10 +14,14 @@ import (
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
-// Discover writes each page that the inputs' sites and sitemaps list, once. It is a filter whose input is
-// what a discover.Finder writes. failed is told of each source that fails.
+// Discover writes each page that the inputs' sites and sitemaps list, once for each of its dates: any of them
+// may be the one that moves. It is a filter whose input is what a discover.Finder writes.
+// failed is told of each source that fails.
 func Discover(ctx context.Context, o Options, pool fetch.Config, failed func(discover.Failure), w Watcher) *Result {
 	o.Input.TakesURLs, o.Seen.Exact, pool.TempDir = true, true, o.Seen.TempDir
+	if isFolder(o.Output) {
+		return &Result{Err: hint.With(hint.Usagef("--output %s is a folder, but this command writes one file", o.Output), "name a file")}
+	}
 	c := rowsCommand(&o, true)
 	c.memory = []share{{"downloading", pool.Memory()}, {"reading sitemaps", discover.Memory}}
 	given, err := newPlan(o, c, w.Warn)
@@ -48,7 +52,7 @@ func Discover(ctx context.Context, o Options, pool fetch.Config, failed func(dis
 		sink.CloseWithError(err)
 	}()
 	o.Inputs, o.Input = []string{"-"}, format.OwnTable("url")
-	o.Input.Stream = found
+	o.Input.Stream, o.Keys.Also = found, []string{"date"}
 	result := carryOut(ctx, o, c, w, func(r *run) error {
 		r.finder = finder
 		return r.writeRows()
