@@ -23,6 +23,7 @@ type Alike struct {
 
 // A likeness finds the groups of a run.
 type likeness struct {
+	merges bool // many links to one page are expected
 	byPage frequent[uint64]
 	byBody frequent[[sha256.Size]byte]
 }
@@ -56,9 +57,12 @@ func landingOf(r *fetch.Result) (page string, isElsewhere bool) {
 }
 
 // groups returns the largest few that have at least ten URLs, and one in a hundred of all that are OK.
+// If the run merges redirects, it returns only the largest, and only if that has a third of them.
 func (l *likeness) groups(ok int64) []Alike {
-	const named = 3
-	least := max(10, ok/100)
+	named, least := 3, max(10, ok/100)
+	if l.merges {
+		named, least = 1, max(10, ok/3)
+	}
 	var groups []Alike
 	for _, page := range l.byPage {
 		if page.count >= least {

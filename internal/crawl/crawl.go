@@ -86,6 +86,7 @@ func unpackTag(packed []byte) (t tag, row []byte) {
 // Start opens the report and starts the pool. When ctx ends, requests in flight are dropped.
 func Start(ctx context.Context, cfg Config) (_ *Sink, err error) {
 	s := &Sink{cfg: cfg, seed: cfg.Seen.Seed()}
+	s.tally.likeness.merges = cfg.Fetch.MergeRedirects
 	defer func() {
 		if err != nil {
 			_ = s.Wait()

@@ -17,7 +17,7 @@ type ExportResult struct {
 	Listed  int64 // rows with a result
 	Unknown int64 // rows of the inputs with none
 	// Unlisted is a least count of the state's URLs that have no result, since a filter or an earlier
-	// release remembered them.
+	// release remembered them. It is 0 for a state with --also, where it cannot be told.
 	Unlisted int64
 }
 
@@ -64,7 +64,10 @@ func (o *Options) adoptState(known *catalog.Catalog) (unlisted int64, err error)
 	if _, err := o.Keys.agree(info.Label); err != nil {
 		return 0, err
 	}
-	o.Keys.Also = nil // the catalog has one result for each key
+	if len(o.Keys.Also) > 0 { // the catalog has one result for each key, but the seen set may have many
+		o.Keys.Also = nil
+		return 0, nil
+	}
 	summary, err := known.Summary()
 	return max(0, info.Keys-summary.Settled), err
 }

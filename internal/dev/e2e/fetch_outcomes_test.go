@@ -44,3 +44,31 @@ func TestEveryRowOfAURLIsDueAgain(t *testing.T) {
 	run := r.fetch(table, "--state", "state").exits(0).says("due again: 3 ")
 	r.expectReport(run.stdout.String(), "/a ok", "/a ok", "/a ok")
 }
+
+func TestMergedLinksAreWarnedOfOnlyIfOnePageHasAThird(t *testing.T) {
+	t.Parallel()
+	r := newFetchRig(t, func(w http.ResponseWriter, r *http.Request) {
+		if page, _, isLink := strings.Cut(r.URL.Path, "/link"); isLink {
+			http.Redirect(w, r, page, http.StatusFound)
+		} else {
+			fmt.Fprint(w, page)
+		}
+	})
+	var links []string
+	for _, page := range []string{"/a", "/b", "/c", "/d"} {
+		links = append(links, fetchPaths(page+"/link%d", 10)...)
+	}
+	r.fetch(r.list(links...), "--no-save", "--merge-redirects").exits(0).saysNothing()
+	run := r.fetch(r.list(append(links, fetchPaths("/login/link%d", 30)...)...), "--no-save", "--merge-redirects").exits(0).
+		says("30 URLs are ok, but were redirected to one page")
+	if strings.Count(run.stderr.String(), "are ok, but") != 1 {
+		t.Errorf("it said: %s", &run.stderr)
+	}
+}
+
+func TestExportDoesNotTakeOldDatesForLostURLs(t *testing.T) {
+	t.Parallel()
+	r := newFetchRig(t, site.Pages)
+	r.fetch(fmt.Sprintf("url,day\n%s/a,1\n%[1]s/a,2\n", r.URL), "--state", "state", "--also", "day", "--no-save").exits(0)
+	r.expectReport(r.export().exits(0).saysNothing().stdout.String(), "/a ok")
+}
