@@ -44,7 +44,7 @@ func (r *run) chosen(counts Counts) Chosen {
 			"raise --capacity or --memory"))
 	}
 	c.Warnings = append(c.Warnings, counts.Ranks.Warnings("--keep "+r.Choices.keepValue())...)
-	if lack := counts.Lack(); lack.Files > 0 && r.finder == nil { // a sitemap need not have dates
+	if lack := counts.Lack(); lack.Files > 0 {
 		c.Warnings = append(c.Warnings, r.lackWarning(lack))
 	}
 	if _, isGroup := facet.ByName(r.Emit); isGroup && r.Choices.Count {

@@ -14,9 +14,8 @@ import (
 	"github.com/urlsieve/urlsieve/internal/rows"
 )
 
-// Discover writes each page that the inputs' sites and sitemaps list, once for each of its dates: any of them
-// may be the one that moves. It is a filter whose input is what a discover.Finder writes.
-// failed is told of each source that fails.
+// Discover writes each page that the inputs' sites and sitemaps list, once. It is a filter whose input is
+// what a discover.Finder writes. failed is told of each source that fails.
 func Discover(ctx context.Context, o Options, pool fetch.Config, failed func(discover.Failure), w Watcher) *Result {
 	o.Input.TakesURLs, o.Seen.Exact, pool.TempDir = true, true, o.Seen.TempDir
 	if isFolder(o.Output) {
@@ -52,7 +51,7 @@ func Discover(ctx context.Context, o Options, pool fetch.Config, failed func(dis
 		sink.CloseWithError(err)
 	}()
 	o.Inputs, o.Input = []string{"-"}, format.OwnTable("url")
-	o.Input.Stream, o.Keys.Also = found, []string{"date"}
+	o.Input.Stream = found
 	result := carryOut(ctx, o, c, w, func(r *run) error {
 		r.finder = finder
 		return r.writeRows()

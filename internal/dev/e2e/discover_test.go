@@ -139,18 +139,6 @@ func TestFetchSaysThatDiscoverFollowsAnIndex(t *testing.T) {
 	r.fetch(urlset("http://a.example.com/1"), "--proxy", r.URL).exits(0).saysNothing()
 }
 
-func TestDiscoverWritesEachDateOfAPage(t *testing.T) {
-	const site = "http://a.example.com/"
-	dated := func(date string) string {
-		return "<urlset><url><loc>/page</loc><lastmod>" + date + "</lastmod></url></urlset>"
-	}
-	r := newHostsRig(t, serveFiles(map[string]string{
-		site + "1": dated("2026-01-01"), site + "2": dated("2026-01-02"), site + "3": dated("2026-01-01"), site + "bare": urlset(pagesOf("b", 300)...),
-	}))
-	r.discover(site+"1", site+"2", site+"3").exits(0).saysNothing().lists(site+"page,2026-01-01,", site+"page,2026-01-02,")
-	r.discover(site + "bare").exits(0).saysNothing()
-}
-
 func TestDiscoverRefusesAFolderBeforeAnyRequest(t *testing.T) {
 	r := newHostsRig(t, echoURL)
 	r.discover("http://a.example.com", "-o", "pages/").exits(2).says("writes one file")
