@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"runtime/debug"
+	"sync"
 
 	"github.com/klauspost/compress/zstd"
 	"github.com/mikelolasagasti/xz"
@@ -22,7 +23,7 @@ const storedBuffer = 64 << 10
 // inputs, if Config.MaxWindow is window.
 func DecodingMemory(window int) int {
 	const buffers = 3 << 20 // the read-ahead, and what a decompressor needs beside its window
-	return max(window, bzip2WorkerMemory) + buffers
+	return max(window, bzip2WorkerMemory) + buffers + (zstdBlocks(window)-1)*zstdBlockMemory
 }
 
 func hasAt(data []byte, offset int, signature string) bool {
@@ -73,7 +74,7 @@ func (d *decompressors) open(name string, stream io.Reader, closed <-chan struct
 	case "gzip":
 		a.content = d.gzip.reset(d.stored)
 	case "zstd":
-		a.content, err = d.openZstd()
+		err = d.openZstd(a, closed)
 	case "bzip2":
 		a.content = d.openBzip2(closed)
 	case "xz":
@@ -90,18 +91,6 @@ func (d *decompressors) dropLarge() {
 		d.large, d.zstd, d.xz, d.bzip2 = "", nil, nil, nil
 		debug.FreeOSMemory() // or two windows would be resident
 	}
-}
-
-func (d *decompressors) openZstd() (_ io.Reader, err error) {
-	if d.zstd == nil {
-		// With a concurrency of 1 the decoder starts no goroutine, and needs no Close.
-		d.zstd, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1),
-			zstd.WithDecoderMaxWindow(uint64(d.maxWindow)), zstd.WithDecoderMaxMemory(uint64(d.maxWindow)))
-		if err != nil {
-			return nil, err
-		}
-	}
-	return d.zstd, d.zstd.Reset(d.stored)
 }
 
 func (d *decompressors) openXZ() (_ io.Reader, err error) {
@@ -144,6 +133,7 @@ func unexpected(err error) error {
 
 // An archive puts the errors of a decompressor in a user's words, and repeats the first.
 type archive struct {
+	reading   sync.Mutex // a decompressor that was given up may still read the member of a zip
 	name      string
 	content   io.Reader
 	maxWindow int
@@ -152,6 +142,8 @@ type archive struct {
 }
 
 func (a *archive) Read(p []byte) (n int, err error) {
+	a.reading.Lock()
+	defer a.reading.Unlock()
 	if a.err == nil {
 		n, a.err = a.content.Read(p)
 		if a.given += int64(n); a.err != nil && !errors.Is(a.err, io.EOF) {

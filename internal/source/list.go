@@ -247,6 +247,7 @@ func (l *List) openMember() error {
 	}
 	if err := input.begin(bufio.NewReader(content), d, &l.config, l.blocks); err != nil {
 		input.Reader = content
+		l.renewBuffers() // a decompressor may have been left at work
 		return hint.With(NameError(input.Name, err), "%s, or choose other files of the zip with --member", hint.Of(err))
 	}
 	return nil
