@@ -121,7 +121,7 @@ func (a account) packingCores() int {
 	if a.limit == 0 {
 		return pipeline.MaxThreads
 	}
-	return int(min(max(a.limit/memoryPerCore, 1), pipeline.MaxThreads))
+	return int(min(1+a.limit/memoryPerCore, pipeline.MaxThreads))
 }
 
 // limitHeap holds the heap to the shares so far. Those that follow, and the seen set, lie outside it.
