@@ -103,7 +103,8 @@ func (l *losses) write(b *pipeline.Batch) {
 		return
 	}
 	l.credit = min(firstRows, l.credit+l.rows/lookEvery-before/lookEvery)
-	for i, step := 0, 1; i < b.Len(); i += step {
+	var step int
+	for i := 0; i < b.Len(); i += step {
 		isFirst := before+i < firstProbes
 		if step = 1; !isFirst && (len(l.places) == 0 || l.credit <= 0) {
 			step = probeEvery - (before+i)%probeEvery

@@ -14,7 +14,7 @@ import (
 	"github.com/urlsieve/urlsieve/internal/dev/bench/measure"
 )
 
-const sites, rounds = 100_000, 5
+const sites, rounds = 100_000, 15
 
 func main() {
 	log.SetFlags(0)
