@@ -18,7 +18,9 @@ import (
 const (
 	// processMemory is what --memory sets aside for the program, reading and decompressing.
 	processMemory = 24 << 20
-	// codeMemory is the part of that which the Go runtime does not count.
+	// windowMemory is what a full window of zstd or xz takes beyond that.
+	windowMemory = 3 << 20
+	// codeMemory is the part of processMemory which the Go runtime does not count.
 	codeMemory = 10 << 20
 	// With --memory, a run gets one thread for each memoryPerThread, and sets threadMemory aside for it.
 	memoryPerThread, threadMemory = 20 << 20, 4 << 20

@@ -143,6 +143,9 @@ func (r *run) openInputs() (err error) {
 	if err := r.in.checkFooters(); err != nil || !r.sifts { // tune's --memory is that of another run
 		return err
 	}
+	if source.HasWindow(r.in.first.Compression) || slices.ContainsFunc(r.Inputs, func(path string) bool { return source.HasWindow(source.CompressionAt(path)) }) {
+		r.memory.take(share{"decompressing", windowMemory})
+	}
 	if err := r.takeForOutputs(); err != nil {
 		return err
 	}

@@ -45,6 +45,12 @@ func compressionOf(start []byte) string {
 	return ""
 }
 
+// HasWindow reports whether the named compression keeps megabytes of history.
+func HasWindow(compression string) bool { return compression == "zstd" || compression == "xz" }
+
+// CompressionAt names the compression of a regular file, or returns "".
+func CompressionAt(path string) string { return compressionOf(Peek(path)) }
+
 // decompressors serve one stream at a time, and are kept for the next. Of those that are large, only
 // the one that was used last is kept.
 type decompressors struct {

@@ -26,7 +26,7 @@ func main() {
 	}
 	bounds := os.Args[2:]
 	if len(bounds) == 0 {
-		bounds = []string{"36", "64", "256"}
+		bounds = []string{"36", "48", "64", "256"}
 	}
 	dir := filepath.Join(measure.Dir(), "memory")
 	if err := os.MkdirAll(dir, 0o777); err != nil {
