@@ -68,6 +68,7 @@ bench-cache:
 # A test's variants share its crashes: the last line is 100 for each layout of packs.
 bench-kills:
 	CRASHES=750 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFilter
+	CRASHES=100 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledTree
 	CRASHES=250 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchResumes
 	CRASHES=100 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchKeepsItsCatalog
 	CRASHES=100 go test -count=1 -timeout 1h ./internal/dev/e2e -run TestAKilledFetchLosesNoMergedRedirect
