@@ -154,6 +154,7 @@ func TestANewDateAsksForAMergedPageAgain(t *testing.T) {
 
 func TestMergedRedirectsAskOnceWhetherAPageChanged(t *testing.T) {
 	t.Parallel()
+	const ttl = time.Second // longer than a run takes to read its list, or its own downloads would expire
 	r, paths := newNewsRig(t, 3), append(fetchPaths("/link/%d", 20), "/page/0")
 	for _, step := range []struct {
 		edition, bodies int64
@@ -161,7 +162,10 @@ func TestMergedRedirectsAskOnceWhetherAPageChanged(t *testing.T) {
 	}{{0, 3, "new"}, {0, 0, "same"}, {1, 3, "changed"}, {1, 0, "same"}} {
 		r.edition.Store(step.edition)
 		slices.Reverse(paths) // so that another link gets there first
-		rows := r.rows(r.merge(paths, "--state", "s", "--ttl", "1ms", "--if-changed").exits(0).stdout.String())
+		if step.change != "new" {
+			time.Sleep(ttl)
+		}
+		rows := r.rows(r.merge(paths, "--state", "s", "--ttl", ttl.String(), "--if-changed").exits(0).stdout.String())
 		r.expectPages(3)
 		r.expectCurrent(rows, 3)
 		r.expectSaved(rows)
